@@ -1,0 +1,1 @@
+"""Conserved and reacting moieties of metabolic networks, in a property graph."""

@@ -1,0 +1,42 @@
+"""The errors that users can meet. Each message names the input, the fault and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class MoietyError(Exception):
+    """Base of every error that moietygraph raises on purpose."""
+
+
+class InputError(MoietyError):
+    """A file, model or option cannot be used."""
+
+
+class NotFoundError(MoietyError):
+    """A network, species, reaction, moiety or query of that name does not exist."""
+
+
+class DatabaseError(MoietyError):
+    """The database cannot be reached, opened, read or written, or refuses a query."""
+
+
+class AnalysisError(MoietyError):
+    """An analysis could not finish, or its result failed a check and was not saved."""
+
+
+def not_found(kind: str, name: str, known: Iterable[str], remedy: str = "") -> NotFoundError:
+    """Build the error for an unknown name, suggesting the nearest known ones.
+
+    Examples
+    --------
+    >>> print(not_found("species", "ATP", ["atp[c]", "h2o[c]"]))
+    There is no species 'ATP'. Did you mean 'atp[c]'?
+    """
+    by_lower_case = {candidate.lower(): candidate for candidate in sorted(known)}
+    wanted = name.lower()
+    close = [key for key in by_lower_case if wanted and key.startswith(wanted)][:3]
+    close += get_close_matches(wanted, by_lower_case)
+    nearest = [repr(by_lower_case[key]) for key in dict.fromkeys(close)][:3]
+    suggestion = f"Did you mean {' or '.join(nearest)}?" if nearest else ""
+    parts = (f"There is no {kind} {name!r}.", suggestion, remedy)
+    return NotFoundError(" ".join(part for part in parts if part))

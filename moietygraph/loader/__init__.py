@@ -1,0 +1,1 @@
+"""Files in, one plain network record out."""

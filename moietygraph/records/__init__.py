@@ -1,0 +1,1 @@
+"""Plain records that the parts exchange. They import nothing from the parts."""

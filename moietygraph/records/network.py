@@ -1,0 +1,140 @@
+"""A whole network as columns. Integer columns that name another table hold its row numbers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from moietygraph.records.columns import Flags, Floats, Ints, Texts
+from moietygraph.records.provenance import Provenance
+
+
+@dataclass(frozen=True, eq=False)
+class Species:
+    """Species with atoms come first, sorted by id; then those known only from a model."""
+
+    id: Texts
+    name: Texts
+    compartment: Texts
+    formula: Texts
+    smiles: Texts
+    """Canonical and isomeric; its atom order is not that of `Atoms`."""
+    mass: Floats
+    """Monoisotopic, of the whole species, with hydrogens that are not analysed."""
+    atoms: Ints
+    """How many atoms are analysed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Atoms:
+    """Atoms, species after species."""
+
+    element: Ints
+    charge: Ints
+    isotope: Ints
+    hydrogens: Ints
+    """Attached hydrogens that are not atoms of the network."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bonds:
+    """Bonds, sorted, with `first` below `second`."""
+
+    first: Ints
+    second: Ints
+    order: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Reactions:
+    """Mapped reactions come first, sorted by id; then a model's other reactions."""
+
+    id: Texts
+    name: Texts
+    equation: Texts
+    subsystem: Texts
+    kind: Texts
+    """``mapped``, ``unmapped`` or ``exchange``."""
+    direction: Texts
+    variant_of: Texts
+    source: Texts
+    re_paired: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The substrates, or the products, of all reactions, sorted by reaction and species."""
+
+    reaction: Ints
+    species: Ints
+    coefficient: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Transitions:
+    """Edges of a directed multigraph, sorted by reaction, substrate copy and substrate.
+
+    A *copy* numbers the molecules on one side of a reaction from 1, across all its species.
+    """
+
+    reaction: Ints
+    substrate: Ints
+    product: Ints
+    substrate_copy: Ints
+    product_copy: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class BondChanges:
+    """Bonds broken, formed or changed in order, each told by its two substrate atoms.
+
+    Sorted by reaction, then by the copy and atom of each end.
+    """
+
+    reaction: Ints
+    first: Ints
+    second: Ints
+    first_copy: Ints
+    second_copy: Ints
+    old_order: Ints
+    new_order: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """What the loader makes, the database keeps and the analysis reads."""
+
+    provenance: Provenance
+    species: Species
+    atoms: Atoms
+    bonds: Bonds
+    reactions: Reactions
+    consumed: Side
+    produced: Side
+    transitions: Transitions
+    changes: BondChanges
+
+    @cached_property
+    def atom_offsets(self) -> Ints:
+        """Species `s` holds the atoms from ``atom_offsets[s]`` up to ``atom_offsets[s + 1]``."""
+        return np.concatenate([[0], np.cumsum(self.species.atoms)]).astype(np.int64)
+
+    @cached_property
+    def atom_species(self) -> Ints:
+        """Each atom's species."""
+        return np.repeat(np.arange(len(self.species.id)), self.species.atoms)
+
+    @cached_property
+    def atom_numbers(self) -> Ints:
+        """Each atom's number within its species, from 1."""
+        return np.arange(len(self.atom_species)) - self.atom_offsets[self.atom_species] + 1
+
+    @cached_property
+    def mapped_species(self) -> int:
+        """How many species have atoms: the rows of N."""
+        return int(np.count_nonzero(self.species.atoms))
+
+    @cached_property
+    def mapped_reactions(self) -> int:
+        """How many reactions have a mapping: the columns of N."""
+        return self.reactions.kind.count("mapped")

@@ -1,0 +1,84 @@
+"""The result of an analysis as columns. Integer columns hold row numbers, from 0."""
+
+from dataclasses import dataclass
+
+from moietygraph.records.columns import Flags, Floats, Ints, Texts
+from moietygraph.records.network import Bonds, Transitions
+
+
+@dataclass(frozen=True, eq=False)
+class Moieties:
+    """Conserved moieties, the large and widespread first."""
+
+    id: Texts
+    """``M1``, ``M2`` and so on."""
+    formula: Texts
+    smiles: Texts
+    mass: Floats
+    atoms: Ints
+    representative: Texts
+    """The id of the lightest species that holds it."""
+    mass_share: Floats
+    """The fraction of the representative's analysed mass that one instance makes up."""
+    label: Texts
+    kind: Texts
+    """``internal``, ``transitive`` or ``integrative``; empty without a model's exchanges."""
+
+
+@dataclass(frozen=True, eq=False)
+class Instances:
+    """Moiety instances, sorted by moiety and species."""
+
+    moiety: Ints
+    species: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class ReactingBonds:
+    """Edges of the condensed reacting graph: sorted pairs of components, `first` <= `second`."""
+
+    first: Ints
+    second: Ints
+    lowest_unit: Ints
+    """A bond between the two components is reacting if its order reaches this unit."""
+    units: Ints
+    """The units of order that some reaction changes, as bits: unit u is ``1 << (u - 1)``."""
+
+
+@dataclass(frozen=True, eq=False)
+class Coverings:
+    """Which reaction changes which reacting bond, sorted."""
+
+    reaction: Ints
+    bond: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """The reactions whose reacting bonds are the reacting moieties ``RM1``, ``RM2`` and so on."""
+
+    reactions: Ints
+    lower_bound: int
+    """No cover is smaller. The cover is proven minimal if it has this size."""
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Everything that an analysis finds."""
+
+    atom_component: Ints
+    atom_instance: Ints
+    ambivorous: Flags
+    component_moiety: Ints
+    moieties: Moieties
+    instances: Instances
+    moiety_transitions: Transitions
+    """Between instances."""
+    conserved_bonds: Bonds
+    """Between components, with the number of conserved units as the order. Those that join two
+    different components of one moiety are that moiety's structure."""
+    reacting_bonds: ReactingBonds
+    coverings: Coverings
+    cover: Cover
+    rank: int
+    left_nullity: int

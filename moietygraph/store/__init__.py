@@ -1,0 +1,1 @@
+"""The graph schema and one adapter per database engine."""
