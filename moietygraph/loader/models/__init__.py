@@ -1,0 +1,1 @@
+"""COBRA models: reading them, and letting them pick reactions from a library of mappings."""
