@@ -1,0 +1,1 @@
+"""What makes a reaction unusable, and what is done about hydrogens."""

@@ -1,0 +1,1 @@
+"""Readers: the bytes of a file in, reactions as they are written out."""

@@ -1,0 +1,163 @@
+"""The fixed columns of a V2000 connection table, as the CTfile specification lays them out.
+
+A network draws the same few molecules again and again with other map numbers. Cutting those out
+with NumPy lets each drawing be parsed once. Plain drawings are parsed here too, several times
+faster than atom by atom through RDKit, which reads all others.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from rdkit import Chem
+
+from moietygraph.loader.faults import Fault, quoted
+from moietygraph.records.columns import Ints
+from moietygraph.records.elements import ATOMIC_NUMBERS
+from moietygraph.records.reactions import Molecule
+
+Characters = NDArray[np.uint8]
+
+_ATOM_WIDTH = 69
+_BOND_WIDTH = 21
+_SYMBOL = slice(31, 34)
+_MAP = slice(60, 63)
+_CHARGE = slice(36, 39)
+_NEWLINE = ord("\n")
+_NO_MAP = np.frombuffer(b"  0", np.uint8)
+_CHARGE_CODES = np.array([0, 3, 2, 1, 0, -1, -2, -3])
+_RADICAL_CODE = 4
+# The mass difference, the query hydrogen count, the valence and the H0 designator.
+_RARE_COLUMNS = np.r_[34:36, 42:45, 48:54]
+_ELEMENTS = {symbol.ljust(3).encode(): number for symbol, number in ATOMIC_NUMBERS.items()}
+
+_NO_DIGIT = -10_000
+_DIGITS = np.full(256, _NO_DIGIT)
+_DIGITS[ord("0") : ord("9") + 1] = range(10)
+_DIGITS[ord(" ")] = 0
+_PLACES = np.array([100, 10, 1])
+
+
+def split_maps(table: str) -> tuple[bytes, Ints]:
+    """Separate a connection table, from its counts line on, into its drawing and map numbers."""
+    counts, _, rest = table.encode("ascii", "replace").partition(b"\n")
+    count, _ = _counts(counts)
+    atoms, rest = _grid(rest, count, _ATOM_WIDTH, _MAP.stop)
+    maps = _map_numbers(atoms[:, _MAP])
+    atoms = atoms.copy()
+    atoms[:, _MAP] = _NO_MAP
+    return b"".join((counts, b"\n", atoms.tobytes(), rest)), maps
+
+
+def read_plain(drawing: bytes, notation: str) -> Molecule | None:
+    """Read a drawing of elements, charges and bonds of order 1 to 3; give None for any other."""
+    counts, _, rest = drawing.partition(b"\n")
+    atom_count, bond_count = _counts(counts)
+    atoms, rest = _grid(rest, atom_count, _ATOM_WIDTH, _MAP.stop)
+    bond_rows, rest = _grid(rest, bond_count, _BOND_WIDTH, 9)
+    symbols = atoms[:, _SYMBOL].copy().view("S3").ravel().tolist()
+    elements = np.array([_ELEMENTS.get(symbol, -1) for symbol in symbols], np.int64)
+    charges = _charges(atoms, rest)
+    bonds = _bonds(bond_rows, atom_count)
+    if charges is None or bonds is None or (elements < 0).any():
+        return None
+    if _DIGITS[atoms[:, _RARE_COLUMNS]].any():
+        return None
+    ends, orders = bonds
+    valences = np.bincount(ends.ravel(), orders.repeat(2), atom_count).astype(np.int64)
+    hydrogens = map(_implied_hydrogens, elements.tolist(), charges.tolist(), valences.tolist())
+    return Molecule(
+        elements=elements,
+        charges=charges,
+        isotopes=np.zeros(atom_count, np.int64),
+        hydrogens=np.fromiter(hydrogens, np.int64, atom_count),
+        bonds=ends,
+        orders=orders,
+        aromatic=np.zeros(bond_count, bool),
+        notation=notation,
+    )
+
+
+def _counts(line: bytes) -> tuple[int, int]:
+    atoms, bonds = line[:3].strip(), line[3:6].strip()
+    if not (atoms.isdigit() and bonds.isdigit()):
+        raise Fault(
+            f"expected the numbers of atoms and bonds, found {quoted(line.decode())}; "
+            "a mol block has three header lines before them"
+        )
+    return int(atoms), int(bonds)
+
+
+def _grid(text: bytes, count: int, width: int, needed: int) -> tuple[Characters, bytes]:
+    """Take `count` lines as rows of at least `needed` characters, and give the text after them."""
+    length = text.find(b"\n") + 1
+    size = count * length
+    if length > needed and len(text) >= size and text.count(b"\n", 0, size) == count:
+        rows = np.frombuffer(text, np.uint8, size).reshape(count, length)
+        if (rows[:, -1] == _NEWLINE).all():
+            return rows, text[size:]
+    *lines, rest = text.split(b"\n", count)
+    if len(lines) < count:
+        raise Fault("the mol block has fewer lines than its atoms and bonds need", "truncated")
+    padded = b"".join(line[:width].ljust(width) + b"\n" for line in lines)
+    return np.frombuffer(padded, np.uint8).reshape(count, width + 1), rest
+
+
+def _map_numbers(columns: Characters) -> Ints:
+    numbers: Ints = _DIGITS[columns] @ _PLACES
+    if columns.size and (numbers.min() < 0 or columns[:, 2].min() == ord(" ")):
+        fields = [row.tobytes().strip() or b"0" for row in columns]
+        for row, field in enumerate(fields, 1):
+            if not field.isdigit():
+                message = f"{quoted(field.decode())} in columns 61-63 is no map number"
+                raise Fault(message, line=row)
+        return np.array([int(field) for field in fields], np.int64)
+    return numbers
+
+
+def _bonds(rows: Characters, atom_count: int) -> tuple[Ints, Ints] | None:
+    fields = _DIGITS[rows[:, :9]].reshape(-1, 3, 3) @ _PLACES
+    if not len(fields):
+        return np.empty((0, 2), np.int64), np.empty(0, np.int64)
+    ends, orders = np.sort(fields[:, :2]) - 1, fields[:, 2]
+    if fields.min() < 1 or orders.max() > 3 or ends.max() >= atom_count:
+        return None
+    keys = ends[:, 0] * atom_count + ends[:, 1]
+    order = keys.argsort()
+    repeated = not np.diff(keys[order]).all() or (ends[:, 0] == ends[:, 1]).any()
+    left_aligned = rows[:, 2:9:3].min() == ord(" ")
+    return None if repeated or left_aligned else (ends[order], orders[order])
+
+
+def _charges(atoms: Characters, properties: bytes) -> Ints | None:
+    codes = _DIGITS[atoms[:, _CHARGE]] @ _PLACES
+    if ((codes < 0) | (codes >= len(_CHARGE_CODES)) | (codes == _RADICAL_CODE)).any():
+        return None
+    lines = properties.splitlines()[:-1]
+    if not lines:
+        return _CHARGE_CODES[codes]
+    charges = np.zeros(len(atoms), np.int64)  # "M  CHG" supersedes the atom block.
+    for line in lines:
+        try:
+            count, *pairs = map(int, line.removeprefix(b"M  CHG").split())
+        except ValueError:
+            return None
+        if not line.startswith(b"M  CHG") or len(pairs) != 2 * count:
+            return None
+        for atom, charge in zip(pairs[::2], pairs[1::2], strict=True):
+            if not (1 <= atom <= len(atoms) and abs(charge) <= 15):
+                return None
+            charges[atom - 1] = charge
+    return charges
+
+
+@cache
+def _implied_hydrogens(element: int, charge: int, valence: int) -> int:
+    """Ask RDKit's valence model about one atom whose bonds add up to `valence`."""
+    probe = Chem.RWMol()
+    probe.AddAtom(Chem.Atom(element))
+    atom = probe.GetAtomWithIdx(0)
+    atom.SetFormalCharge(charge)
+    atom.SetNumExplicitHs(min(valence, 100))
+    atom.UpdatePropertyCache(strict=False)
+    return int(atom.GetNumImplicitHs())
