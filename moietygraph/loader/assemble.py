@@ -26,6 +26,7 @@ from moietygraph.records.reactions import (
     Molecule,
     PairedReaction,
     Pairing,
+    Reaction,
     SpeciesInfo,
     UnmappedReaction,
 )
@@ -125,7 +126,7 @@ def _equation(substrates: Coefficients, products: Coefficients) -> str:
 def _reactions(
     mapped: list[PairedReaction], others: list[UnmappedReaction], equations: list[str]
 ) -> Reactions:
-    every = [*(reaction.given for reaction in mapped), *others]
+    every: list[Reaction | UnmappedReaction] = [*(reaction.given for reaction in mapped), *others]
     blanks = [""] * len(others)
     return Reactions(
         id=[reaction.id for reaction in every],
