@@ -1,11 +1,17 @@
 """A COBRA model as plain data."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from moietygraph.records.reactions import SpeciesInfo, UnmappedReaction
+from moietygraph.records.reactions import Direction, SpeciesInfo, UnmappedReaction
 
 ModelReaction = UnmappedReaction
 """A model knows no mappings, so each of its reactions starts as an unmapped one."""
+
+SUBSYSTEM_SEPARATOR = "; "
+_PSEUDO_ID = re.compile(r"^(R_)?(EX_|(?i:growth)$)|(?i:biomass)")
+_PSEUDO_NAME = re.compile(r"biomass|pseudo-?reaction", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,3 +26,29 @@ class Model:
     reactions: dict[str, ModelReaction]
     compartments: dict[str, str] = field(default_factory=dict)
     """Names by id, such as ``{"c": "cytosol"}``. A name may be empty."""
+    charges: dict[str, float] = field(default_factory=dict)
+    """By species, where the model gives them."""
+    notices: tuple[str, ...] = ()
+    """What the user should know about how it was read."""
+
+
+def direction_of(lower: float, upper: float) -> Direction:
+    """Tell which way flux bounds let a reaction run.
+
+    Examples
+    --------
+    >>> direction_of(-1000, 0), direction_of(8.39, 1000), direction_of(0, 0)
+    ('backward', 'forward', 'unknown')
+    """
+    if lower < 0:
+        return "both" if upper > 0 else "backward"
+    return "forward" if upper > 0 else "unknown"
+
+
+def crosses_boundary(reaction_id: str, name: str, stoichiometry: Mapping[str, float]) -> bool:
+    """Tell whether a reaction is one-sided, or a pseudo-reaction such as biomass.
+
+    The prefix ``DM_`` does not count: VMH's ``DM_atp_c_`` is a balanced hydrolysis.
+    """
+    one_sided = len({coefficient > 0 for coefficient in stoichiometry.values()}) < 2
+    return one_sided or bool(_PSEUDO_ID.search(reaction_id) or _PSEUDO_NAME.search(name))

@@ -1,0 +1,185 @@
+"""Read the COBRA Toolbox's .mat files.
+
+cobrapy refuses models that lack optional fields, and is slow to build large ones.
+"""
+
+import io
+import warnings
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.io import loadmat
+from scipy.sparse import csc_array
+
+from moietygraph.errors import InputError
+from moietygraph.loader.faults import some
+from moietygraph.loader.models.model import (
+    SUBSYSTEM_SEPARATOR,
+    Model,
+    ModelReaction,
+    crosses_boundary,
+    direction_of,
+)
+from moietygraph.loader.models.spelling import compartments_from_ids
+from moietygraph.records.reactions import Direction, SpeciesInfo
+
+_REQUIRED = ("S", "mets", "rxns")
+
+
+def read_matlab(content: bytes, name: str, source: str) -> list[Model]:
+    """Read every model in a .mat file. Where there are several, the variable joins the name."""
+    variables = _variables(content, source)
+    structs = {"": variables}
+    for variable, value in variables.items():
+        if isinstance(value, np.ndarray) and value.dtype.names:
+            for number, struct in enumerate(value.ravel(), 1):
+                label = variable if value.size == 1 else f"{variable}{number}"
+                structs[label] = {field: struct[field] for field in value.dtype.names}
+    found = {key: fields for key, fields in structs.items() if fields.keys() >= set(_REQUIRED)}
+    if not found:
+        raise InputError(
+            f"{source} holds no COBRA model: no variable has the fields S, mets and rxns. "
+            f"Its variables are {some(variables) or 'none'}. Save the model's struct."
+        )
+    return [
+        _Struct(fields, source).model(f"{name}-{key}" if key and len(found) > 1 else name)
+        for key, fields in found.items()
+    ]
+
+
+def _variables(content: bytes, source: str) -> dict[str, Any]:
+    if content.startswith(b"MATLAB 7.3"):
+        raise InputError(
+            f"{source} is in MATLAB's format 7.3, which cannot be read. "
+            "Save it with save(file, 'model', '-v7'), or as SBML."
+        )
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            variables = loadmat(io.BytesIO(content))
+    except Exception as error:  # A damaged file makes SciPy raise nearly anything.
+        raise InputError(
+            f"{source} is damaged or cut short ({error}). Save or download it again."
+        ) from error
+    return {name: value for name, value in variables.items() if not name.startswith("__")}
+
+
+def _strings(cell: Any) -> list[str]:
+    """Give the texts in a cell, however deeply MATLAB nests them."""
+    if not isinstance(cell, np.ndarray):
+        return []
+    if cell.dtype.kind == "U":
+        return [text.strip() for text in cell.ravel().tolist() if text.strip()]
+    return [text for inner in cell.ravel() for text in _strings(inner)]
+
+
+class _Struct:
+    """The fields of one model, checked against each other as they are read."""
+
+    def __init__(self, fields: Mapping[str, Any], source: str) -> None:
+        self._fields = fields
+        self._source = source
+
+    def model(self, name: str) -> Model:
+        species, reactions = self._ids("mets"), self._ids("rxns")
+        compartments = self._compartment_names()
+        infos = map(
+            SpeciesInfo,
+            self._texts("metNames", len(species)),
+            self._compartments(species, list(compartments)),
+            self._texts("metFormulas", len(species)),
+        )
+        charges = self._numbers("metCharges", len(species))
+        charges = charges or self._numbers("metCharge", len(species))
+        return Model(
+            name,
+            self._source,
+            dict(zip(species, infos, strict=True)),
+            self._reactions(species, reactions),
+            compartments,
+            {s: q for s, q in zip(species, charges, strict=False) if np.isfinite(q)},
+        )
+
+    def _reactions(self, species: list[str], ids: list[str]) -> dict[str, ModelReaction]:
+        matrix = self._matrix(len(species), len(ids))
+        starts, rows, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+        names, subsystems = self._texts("rxnNames", len(ids)), self._texts("subSystems", len(ids))
+        internal, directions = self._numbers("SIntRxnBool", len(ids)), self._directions(len(ids))
+        reactions = {}
+        for at, (reaction, name) in enumerate(zip(ids, names, strict=True)):
+            terms = {species[rows[i]]: values[i] for i in range(starts[at], starts[at + 1])}
+            exchange = not internal[at] if internal else crosses_boundary(reaction, name, terms)
+            reactions[reaction] = ModelReaction(
+                reaction, terms, exchange, name, subsystems[at], directions[at]
+            )
+        return reactions
+
+    def _matrix(self, species: int, reactions: int) -> csc_array:
+        try:
+            matrix = csc_array(self._fields["S"], dtype=np.float64)
+        except (TypeError, ValueError):
+            raise self._error("S is not a matrix of numbers") from None
+        if matrix.shape != (species, reactions):
+            rows, columns = matrix.shape
+            raise self._error(
+                f"S is {rows} by {columns}, but there are {species} mets and {reactions} rxns"
+            )
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _directions(self, count: int) -> list[Direction]:
+        lower, upper = self._numbers("lb", count), self._numbers("ub", count)
+        if lower and upper:
+            return list(map(direction_of, lower, upper))
+        if reversible := self._numbers("rev", count):
+            return ["both" if flag else "forward" for flag in reversible]
+        return ["unknown"] * count
+
+    def _compartment_names(self) -> dict[str, str]:
+        ids = self._texts("comps")
+        return dict(zip(ids, self._texts("compNames", len(ids)), strict=True)) if ids else {}
+
+    def _compartments(self, species: list[str], ids: list[str]) -> list[str]:
+        """Read compartments from the ids, or from RAVEN's numbers into ``comps``."""
+        if ids and "metComps" in self._fields:
+            by_number = dict(enumerate(ids, 1))
+            if self._fields["metComps"].dtype.kind in "OU":
+                return self._texts("metComps", len(species))
+            if numbers := self._numbers("metComps", len(species)):
+                if not set(numbers) <= by_number.keys():
+                    raise self._error("metComps holds a number that is no place in comps")
+                return [by_number[int(number)] for number in numbers]
+        suffixes = compartments_from_ids(species)
+        return [suffixes.get(name, "") for name in species]
+
+    def _ids(self, field: str) -> list[str]:
+        ids = self._texts(field)
+        if "" in ids:
+            raise self._error(f"entry {ids.index('') + 1} of {field} is not an id")
+        if repeated := [name for name, count in Counter(ids).items() if count > 1]:
+            raise self._error(f"{field} repeats {some(repeated)}")
+        return ids
+
+    def _texts(self, field: str, count: int = 0) -> list[str]:
+        cells = np.ravel(self._fields.get(field, ()))
+        texts = [SUBSYSTEM_SEPARATOR.join(_strings(np.asarray(cell))) for cell in cells]
+        self._require_length(field, len(texts), count)
+        return texts or [""] * count
+
+    def _numbers(self, field: str, count: int) -> list[float]:
+        value = self._fields.get(field, ())
+        try:
+            dense = value.toarray() if hasattr(value, "toarray") else value
+            numbers: list[float] = np.asarray(dense, np.float64).ravel().tolist()
+        except (TypeError, ValueError):
+            raise self._error(f"{field} does not hold numbers") from None
+        self._require_length(field, len(numbers), count)
+        return numbers
+
+    def _require_length(self, field: str, length: int, count: int) -> None:
+        if length and count and length != count:
+            raise self._error(f"{field} has {length} entries where {count} are needed")
+
+    def _error(self, fault: str) -> InputError:
+        return InputError(f"{self._source}: {fault}. The COBRA Toolbox's verifyModel can help.")
