@@ -1,0 +1,86 @@
+"""The labels, constraints and indexes that Neo4j has beyond the schema.
+
+Other data in the database may use labels such as ``Species``, so whatever is constrained, changed
+or deleted is found by the labels below.
+"""
+
+from collections.abc import Iterator
+
+from neo4j.exceptions import ClientError
+
+from moietygraph.store.schema import NODES
+from moietygraph.store.server.connection import Connection
+
+OURS = "MoietyGraph"
+"""On every node. A node that is staged or retired has no other label, unless it is an atom."""
+DATABASE = "MoietyGraphDatabase"
+"""One node: the format and the last slot given out. Its lock makes publications take turns."""
+CLOCK = "MoietyGraphClock"
+"""One node: how many publications have begun to commit, and whether one may still be."""
+NAME = "MoietyGraphName"
+"""The visible slots of a network."""
+JOB = "MoietyGraphJob"
+"""A write under way, with the slots that are debris should its process die."""
+CLAIM = "MoietyGraphClaim"
+"""Never committed: a writer merges one to hold a lock that dies with its connection."""
+
+ALWAYS_LABELLED = "Atom"
+"""Atoms are reached from their species, and are too many to relabel in one transaction."""
+
+_KEY_INDEX = "moietygraph_key"
+
+
+def shared_label(label: str) -> str:
+    """Give the label under which a shared node's key is unique."""
+    return OURS + label
+
+
+def key_range(variable: str, first: str = "$first", end: str = "$end") -> str:
+    """Match our nodes by a range of keys, whatever the planner's statistics say."""
+    return (
+        f"MATCH ({variable}:{OURS}) USING INDEX SEEK {variable}:{OURS}(key) "
+        f"WHERE {variable}.key >= {first} AND {variable}.key < {end}"
+    )
+
+
+def create_layout(connection: Connection) -> None:
+    """Create the constraints and indexes that are missing."""
+    present = {row["name"] for row in connection.read("SHOW INDEXES YIELD name")}
+    missing = [statement for name, statement in _definitions() if name not in present]
+    for statement in missing:
+        try:
+            connection.write(statement)
+        except ClientError as error:
+            # IF NOT EXISTS does not cover another process creating it at the same moment.
+            if not error.code.endswith("AlreadyExists"):
+                raise
+    connection.write("CALL db.awaitIndex($name, 3600)", name=_KEY_INDEX)
+
+
+def _definitions() -> Iterator[tuple[str, str]]:
+    yield _KEY_INDEX, f"CREATE INDEX {_KEY_INDEX} IF NOT EXISTS FOR (n:{OURS}) ON (n.key)"
+    for label in (DATABASE, CLOCK, JOB, CLAIM):
+        yield _unique(label, "id")
+    yield _unique(NAME, "name")
+    yield _index("Network", "name")
+    for label, node in NODES.items():
+        names = {each.name for each in node.properties}
+        if node.part == "shared":
+            yield _unique(shared_label(label), "key")
+            yield _index(label, "key")
+        # Instances are reached from a species or moiety; an index would only slow publication.
+        elif node.names_network and label != "MoietyInstance":
+            yield _index(label, "network")
+            if "id" in names:
+                yield _index(label, "network", "id")
+
+
+def _unique(label: str, key: str) -> tuple[str, str]:
+    name = f"moietygraph_unique_{label.removeprefix(OURS).lower()}"
+    return name, f"CREATE CONSTRAINT {name} IF NOT EXISTS FOR (n:{label}) REQUIRE n.{key} IS UNIQUE"
+
+
+def _index(label: str, *properties: str) -> tuple[str, str]:
+    name = "_".join(("moietygraph", label.lower(), *properties))
+    columns = ", ".join(f"n.{each}" for each in properties)
+    return name, f"CREATE INDEX {name} IF NOT EXISTS FOR (n:{label}) ON ({columns})"
