@@ -1,0 +1,15 @@
+"""Small networks for the demo and the docs. Their mappings are model-labelled.
+
+``aconitase`` follows the atom numbers of Rahou et al. 2025. ``glycolysis`` ends in lactate, and
+``entner-doudoroff`` in ethanol, as in *Zymomonas*; both follow textbook mechanisms, on heavy atoms.
+"""
+
+from pathlib import Path
+
+_FOLDER = Path(__file__).parent
+
+EXAMPLES = {
+    "aconitase": _FOLDER / "aconitase",
+    "glycolysis": _FOLDER / "glycolysis.tsv",
+    "entner-doudoroff": _FOLDER / "entner-doudoroff.tsv",
+}
