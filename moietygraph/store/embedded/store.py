@@ -1,183 +1,165 @@
-"""A database in one file."""
+"""A database in one file, which is open and locked only while it is in use."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from decimal import Decimal
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from moietygraph.errors import DatabaseError, InputError, not_found
 from moietygraph.store.base import Answer, Slots, Store, Tables
-from moietygraph.store.schema import FORMAT_VERSION, KEYS_PER_SLOT, NODES, RELATIONSHIPS
+from moietygraph.store.embedded import files, layout, querying
+from moietygraph.store.embedded.engine import Engine, import_ladybug
+from moietygraph.store.embedded.lock import locked
 
-_TYPES = {"integer": "INT64", "float": "DOUBLE", "text": "STRING", "boolean": "BOOL"}
+if TYPE_CHECKING:
+    from moietygraph.store.embedded.writing import Change
 
-
-def _create(c: Any) -> None:
-    c.execute("BEGIN TRANSACTION")
-    for n in NODES.values():
-        cols = [f"key {'STRING' if n.part == 'shared' else 'INT64'} PRIMARY KEY"]
-        cols += ["network STRING"] * n.names_network
-        cols += [f"`{p.name}` {_TYPES[p.kind]}" for p in n.properties]
-        c.execute(f"CREATE NODE TABLE {n.label}({', '.join(cols)})")
-    for r in RELATIONSHIPS.values():
-        cols = [f"FROM {r.source} TO {r.target}"]
-        cols += [f"`{p.name}` {_TYPES[p.kind]}" for p in r.properties]
-        c.execute(f"CREATE REL TABLE {r.type}({', '.join(cols)})")
-    c.execute("CREATE NODE TABLE MoietyGraph(key INT64 PRIMARY KEY, format INT64, next_slot INT64)")
-    c.execute(f"CREATE (:MoietyGraph {{key: 0, format: {FORMAT_VERSION}, next_slot: 1}})")
-    c.execute("COMMIT")
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Decimal):
-        return int(value) if value == int(value) else float(value)
-    if isinstance(value, list):
-        return [_plain(each) for each in value]
-    if isinstance(value, dict):
-        return {k: _plain(v) for k, v in value.items() if k[0] != "_" and v is not None}
-    return value
+Plan = Callable[[dict[str, Slots], int], "Change"]
+"""Decide a change from the networks that are stored and the last slot that was given out."""
 
 
 class EmbeddedStore(Store):
-    """A Ladybug database at `path`, which the first write creates."""
+    """The Ladybug database at `path`, which the first write creates."""
 
     def __init__(self, path: str | Path) -> None:
-        self._path = Path(path)
-        self._connection: Any = None
+        self._address = str(path)
+        self._path = Path(path).expanduser().resolve()
+        self._turn = threading.RLock()
+        self._reading_blocks = 0
+        self._reader: Engine | None = None
+        self._held = ExitStack()
 
     @property
     def address(self) -> str:
-        return str(self._path)
-
-    @contextmanager
-    def _open(self, write: bool = False) -> Iterator[Any]:
-        if self._connection is not None and not write:
-            yield self._connection
-            return
-        import ladybug
-
-        new = not self._path.exists()
-        path = self._path if write or not new else ":memory:"
-        try:
-            with (
-                ladybug.Database(
-                    path, read_only=not (write or new), buffer_pool_size=2**31, max_db_size=2**36
-                ) as database,
-                ladybug.Connection(database) as connection,
-            ):
-                if new:
-                    _create(connection)
-                self._connection = connection
-                if write:
-                    connection.execute("BEGIN TRANSACTION")
-                yield connection
-                if write:
-                    connection.execute("COMMIT")
-        except RuntimeError as error:
-            raise DatabaseError(str(error)) from error
-        finally:
-            self._connection = None
+        return self._address
 
     def rows(self, cypher: str, parameters: Mapping[str, Any] | None = None) -> Answer:
-        with self._open() as c:
-            try:
-                result = c.execute(cypher, dict(parameters or {}))
-            except RuntimeError as error:
-                raise DatabaseError(str(error)) from error
-            columns = result.get_column_names()
-            return Answer(columns, (dict(zip(columns, _plain(r), strict=True)) for r in result))
+        with self._read() as engine:
+            return querying.answer(engine, cypher, parameters or {})
 
     @contextmanager
     def reading(self) -> Iterator[None]:
-        with self._open():
+        with self._turn:
+            self._reading_blocks += 1
+        try:
             yield
-
-    def _all(self) -> dict[str, Slots]:
-        found = self.rows("MATCH (a:Analysis) RETURN a.network AS name, a.key AS k")
-        results = {row["name"]: row["k"] // KEYS_PER_SLOT for row in found}
-        return {
-            row["name"]: Slots(row["k"] // KEYS_PER_SLOT, results.get(row["name"]))
-            for row in self.rows("MATCH (n:Network) RETURN n.name AS name, n.key AS k")
-        }
+        finally:
+            with self._turn:
+                self._reading_blocks -= 1
+                if not self._reading_blocks:
+                    self.close()
 
     def slots(self, name: str) -> Slots:
-        with self._open():
-            known = self._all()
-        if name not in known:
-            raise not_found("network", name, known)
-        return known[name]
+        with self._read() as engine:
+            return _find(name, layout.networks(engine))
 
     def read_tables(self, name: str, tables: Iterable[str]) -> tuple[Slots, Tables]:
         from moietygraph.store.pull import pull_tables
 
-        with self._open() as c:
-            slots = self.slots(name)
-            return slots, pull_tables(
-                lambda query, schema: c.execute(query).get_as_arrow().cast(schema), slots, tables
-            )
-
-    def _take_slot(self, c: Any) -> int:
-        query = "MATCH (m:MoietyGraph) SET m.next_slot = m.next_slot + 1 RETURN m.next_slot"
-        return int(c.execute(query).get_next()[0]) - 1
-
-    def _copy(self, c: Any, name: str, slots: Slots, tables: Tables) -> None:
-        import pyarrow as pa
-        import pyarrow.compute as pc
-
-        from moietygraph.store.pull import with_keys
-
-        for table in (*NODES, *RELATIONSHIPS):
-            if table not in tables or not len(tables[table]):
-                continue
-            rows = with_keys(table, tables, name, slots)
-            if table in NODES and NODES[table].part == "shared":
-                held = c.execute(f"MATCH (n:{table}) RETURN n.key").get_all()
-                keys = pa.array([key for (key,) in held], pa.string())
-                rows = rows.filter(pc.invert(pc.is_in(rows["key"], keys)))
-            if len(rows):
-                c.execute(f"COPY {table} FROM $rows", {"rows": rows})
-
-    def _delete(self, c: Any, slots: Slots, parts: set[str]) -> None:
-        from moietygraph.store.pull import within
-
-        for n in NODES.values():
-            if n.part in parts and (n.part == "network" or slots.results is not None):
-                c.execute(
-                    f"MATCH (n:{n.label}) WHERE {within('n', n.label, slots)} DETACH DELETE n"
-                )
-        for r in RELATIONSHIPS.values():
-            if NODES[r.target].part == "shared":
-                c.execute(
-                    f"MATCH (n:{r.target}) WHERE NOT EXISTS {{ MATCH ()-[:{r.type}]->(n) }} "
-                    "DETACH DELETE n"
-                )
+        with self._read() as engine:
+            slots = _find(name, layout.networks(engine))
+            return slots, pull_tables(engine.fetch, slots, tables)
 
     def write_network(self, name: str, tables: Tables, *, replace: bool) -> None:
-        with self._open(write=True) as c:
-            old = self._all().get(name)
-            if old and not replace:
-                raise InputError(f"There is already a network {name!r}; use --replace.")
-            if old:
-                self._delete(c, old, {"network", "results"})
-            analysed = len(tables.get("Analysis", ()))
-            slots = Slots(self._take_slot(c), self._take_slot(c) if analysed else None)
-            self._copy(c, name, slots, tables)
+        from moietygraph.store.embedded.writing import Change
+
+        def plan(networks: dict[str, Slots], last: int) -> Change:
+            if name in networks and not replace:
+                raise InputError(
+                    f"There is already a network {name!r} in {self.address}. "
+                    "Give another name, or use --replace."
+                )
+            new = Slots(last + 1, last + 2 if len(tables.get("Analysis", ())) else None)
+            return Change(name, last + 2, networks.get(name), ("network", "results"), new, tables)
+
+        self._write(f"writing {name!r}", plan)
 
     def write_results(self, name: str, analysed: Slots, tables: Tables) -> None:
-        with self._open(write=True) as c:
-            old = self.slots(name)
+        from moietygraph.store.embedded.writing import Change
+
+        def plan(networks: dict[str, Slots], last: int) -> Change:
+            old = _find(name, networks)
             if old.network != analysed.network:
-                raise DatabaseError(f"{name!r} was replaced meanwhile; analyse it again.")
-            self._delete(c, old, {"results"})
-            self._copy(c, name, Slots(old.network, self._take_slot(c)), tables)
+                raise DatabaseError(
+                    f"{name!r} was replaced while it was analysed. Analyse it again."
+                )
+            return Change(name, last + 1, old, ("results",), Slots(old.network, last + 1), tables)
+
+        self._write(f"writing the results of {name!r}", plan)
 
     def remove(self, name: str) -> None:
-        self.slots(name)
-        with self._open(write=True) as c:
-            self._delete(c, self.slots(name), {"network", "results"})
+        from moietygraph.store.embedded.writing import Change
+
+        def plan(networks: dict[str, Slots], last: int) -> Change:
+            return Change(name, last, _find(name, networks), ("network", "results"))
+
+        self._write(f"removing {name!r}", plan)
 
     def close(self) -> None:
-        """Nothing stays open between operations."""
+        with self._turn:
+            self._reader = None
+            self._held.close()
+
+    @contextmanager
+    def _read(self) -> Iterator[Engine]:
+        with self._turn, self.reading(), files.explaining(self._path):
+            if self._reader is None:
+                try:
+                    self._reader = self._open_reader()
+                except BaseException:
+                    self.close()
+                    raise
+            yield self._reader
+
+    def _open_reader(self) -> Engine:
+        hold = self._held.enter_context
+        if not files.holds_database(self._path):
+            return hold(files.open_empty())
+        hold(locked(self._path, "reading", exclusive=False))
+        try:
+            return hold(files.open_to_read(self._path))
+        except files.RecoveryNeeded:
+            self._held.close()
+        hold(locked(self._path, "recovering", exclusive=True))
+        return hold(files.open_recovered(self._path))
+
+    def _write(self, activity: str, plan: Plan) -> None:
+        with self._turn, files.explaining(self._path):
+            # Within a `reading` block, the next read opens the database again.
+            self.close()
+            import_ladybug()
+            if not files.holds_database(self._path):
+                # A refusal should leave neither a folder nor a lock file behind.
+                plan({}, 0)
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+            files.check_writable(self._path)
+            with locked(self._path, activity, exclusive=True):
+                self._apply(plan)
+
+    def _apply(self, plan: Plan) -> None:
+        from moietygraph.store.embedded import writing
+
+        path = self._path
+        files.discard_draft(path)
+        if not files.holds_database(path):
+            with files.replacement(path) as draft:
+                writing.rebuild(None, draft, plan({}, 0), stored=0)
+            return
+        with files.open_recovered(path) as source:
+            change = plan(layout.networks(source), layout.last_slot(source))
+            if writing.rebuilding_pays(source, change):
+                with files.replacement(path) as draft:
+                    writing.rebuild(source, draft, change, path.stat().st_size)
+                    # Windows cannot replace a file that is open.
+                    source.close()
+                return
+        writing.edit(path, change)
+
+
+def _find(name: str, networks: dict[str, Slots]) -> Slots:
+    if name not in networks:
+        raise not_found("network", name, networks)
+    return networks[name]

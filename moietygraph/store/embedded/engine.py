@@ -1,0 +1,191 @@
+"""One opening of a Ladybug database: its memory settings, statements and failures."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from moietygraph.errors import DatabaseError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Outcome = TypeVar("Outcome")
+
+_MIB = 2**20
+_GIB = 2**30
+
+
+class EngineError(Exception):
+    """The engine failed, in its own words. The store adds the file and the remedy."""
+
+
+class Engine:
+    """A database that is open until the block ends. An open transaction is then discarded.
+
+    Parameters
+    ----------
+    path : Path or None
+        None for a database in memory.
+    incoming : int or None
+        How many bytes of Arrow tables will be written, or None to open for reading only.
+    """
+
+    def __init__(self, path: Path | None, incoming: int | None = None) -> None:
+        self._ladybug = import_ladybug()
+        self._database: Any = None
+        self._connection: Any = None
+        self._worker = ThreadPoolExecutor(max_workers=1)
+        try:
+            self._call(lambda: self._open(path, incoming))
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self.close()
+
+    def run(self, statement: str, **parameters: Any) -> list[list[Any]]:
+        """Run one of our own statements, and give its rows."""
+        return self._call(lambda: list(self._connection.execute(statement, parameters)))
+
+    def fetch(self, query: str, schema: pa.Schema) -> pa.Table:
+        """Run one of our own queries, and give its rows as columns."""
+
+        def fetch() -> pa.Table:
+            with self._connection.execute(query) as result:
+                return result.get_as_arrow(100_000).rename_columns(schema.names).cast(schema)
+
+        return self._call(fetch)
+
+    def copy(self, table: str, rows: pa.Table) -> None:
+        """Add nodes or relationships in bulk. After a failure, only closing is safe."""
+        if not len(rows):
+            return
+        # An empty batch makes the engine skip 2,048 rows without a word.
+        parameters = {"rows": rows.from_batches([each for each in rows.to_batches() if len(each)])}
+
+        def copy() -> str:
+            # Given text, the connection would cache the statement, and with it all the rows.
+            statement = self._prepare(f"COPY {table} FROM $rows", parameters)
+            with self._connection.execute(statement, parameters) as result:
+                return str(result.get_next()[0])
+
+        report = self._call(copy)
+        if not report.startswith(f"{len(rows)} "):
+            raise EngineError(f"Of {len(rows)} rows, {report}")
+
+    def objection(self, query: str) -> str:
+        """Compile a query without running it, and give the engine's complaint, if any."""
+        return self._call(lambda: str(self._prepare(query, {}).get_error_message()))
+
+    def answer(self, query: str, parameters: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
+        """Run a user's query exactly as written, and give its columns and rows."""
+
+        def answer() -> tuple[list[str], list[list[Any]]]:
+            # The transaction guards a database in memory, which cannot be opened read-only.
+            self._connection.execute("BEGIN TRANSACTION READ ONLY")
+            try:
+                statement = self._prepare(query, parameters)
+                with self._connection.execute(statement, parameters) as result:
+                    return result.get_column_names(), list(result)
+            finally:
+                # Some failures end the transaction themselves.
+                with suppress(RuntimeError):
+                    self._connection.execute("ROLLBACK")
+
+        return self._call(answer)
+
+    def close(self) -> None:
+        if self._connection is not None:
+            self._connection.close()
+        self._worker.shutdown()
+        if self._database is not None:
+            self._database.close()
+
+    def _open(self, path: Path | None, incoming: int | None) -> None:
+        stored = path.stat().st_size if path and path.exists() else 0
+        buffer_pool, largest_file = _memory_settings(stored, incoming)
+        self._database = self._ladybug.Database(
+            path,
+            read_only=incoming is None,
+            buffer_pool_size=buffer_pool,
+            max_db_size=largest_file,
+        )
+        self._connection = self._ladybug.Connection(self._database)
+        if incoming is not None:
+            # A failed COPY leaves a wrong primary-key index in memory, which must not be saved.
+            self._connection.execute("CALL force_checkpoint_on_close = false")
+
+    def _prepare(self, query: str, parameters: dict[str, Any]) -> Any:
+        return self._ladybug.PreparedStatement(self._connection, query, parameters)
+
+    def _call(self, work: Callable[[], Outcome]) -> Outcome:
+        """Work in another thread, so that this one can answer Ctrl-C by stopping the engine."""
+        job = self._worker.submit(work)
+        try:
+            # Windows delivers Ctrl-C only between waits.
+            while not wait([job], timeout=0.05).done:
+                pass
+        finally:
+            while not job.done():
+                if self._connection is not None:
+                    self._connection.interrupt()
+                wait([job], timeout=0.05)
+        try:
+            return job.result()
+        except (RuntimeError, MemoryError, IndexError, UnicodeDecodeError) as error:
+            # These are what the C++ library's exceptions become.
+            raise EngineError(str(error) or "Out of memory") from error
+
+
+def import_ladybug() -> Any:
+    """Import the engine, or say what to install."""
+    try:
+        import ladybug
+
+        # The package imports without its compiled part, whose failure it reports only here.
+        ladybug.Database.get_version()
+    except (ImportError, OSError, RuntimeError) as error:
+        raise DatabaseError(
+            f"The embedded database engine cannot be loaded: {error}\n"
+            "It needs `pip install ladybug==0.22.0` and the system's OpenSSL 3 (Debian and Ubuntu: "
+            "`apt install libssl3`; macOS: `brew install openssl@3`; Windows: the OpenSSL 3 DLLs). "
+            "Or use a Neo4j server, with --db bolt://HOST."
+        ) from error
+    return ladybug
+
+
+def _memory_settings(stored: int, incoming: int | None) -> tuple[int, int]:
+    """Size the buffer pool and the largest file. By default they reserve 8 TB of addresses."""
+    if incoming is None:
+        # Only what a query touches is used, and it fails if its joins do not fit.
+        buffer_pool, largest_file = _physical_memory() // 2, stored
+    else:
+        buffer_pool, largest_file = 512 * _MIB + 3 * incoming, 2 * stored + 8 * incoming
+    if limit := _address_space_limit():
+        buffer_pool = min(buffer_pool, limit // 8)
+    return buffer_pool, 1 << (largest_file + 256 * _MIB - 1).bit_length()
+
+
+def _physical_memory() -> int:
+    if sys.platform == "win32":
+        return 8 * _GIB
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def _address_space_limit() -> int | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return None if limit == resource.RLIM_INFINITY else limit

@@ -1,0 +1,86 @@
+"""The schema as Ladybug's tables, and the one node that records the format and the slots."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from moietygraph.errors import DatabaseError
+from moietygraph.store.base import Slots
+from moietygraph.store.embedded.engine import Engine
+from moietygraph.store.schema import FORMAT_VERSION, KEYS_PER_SLOT, NODES, RELATIONSHIPS, Property
+
+DATABASE = "MoietyGraphDatabase"
+TABLES = (*NODES, *RELATIONSHIPS)
+"""In an order in which they can be filled."""
+SHARED = {
+    link.target: link for link in RELATIONSHIPS.values() if NODES[link.target].part == "shared"
+}
+"""The relationship that leads to each shared label."""
+
+_TYPES = {"integer": "INT64", "float": "DOUBLE", "text": "STRING", "boolean": "BOOL"}
+
+
+def create_tables(engine: Engine, last_slot: int = 0) -> None:
+    """Lay out an empty database."""
+    for node in NODES.values():
+        key = f"key {'STRING' if node.part == 'shared' else 'INT64'} PRIMARY KEY"
+        network = ", network STRING" if node.names_network else ""
+        engine.run(f"CREATE NODE TABLE {node.label}({key}{network}{_columns(node.properties)})")
+    for link in RELATIONSHIPS.values():
+        ends = f"FROM {link.source} TO {link.target}"
+        engine.run(f"CREATE REL TABLE {link.type}({ends}{_columns(link.properties)})")
+    engine.run(f"CREATE NODE TABLE {DATABASE}(format INT64 PRIMARY KEY, last_slot INT64)")
+    engine.run(f"CREATE (:{DATABASE} {{format: {FORMAT_VERSION}, last_slot: {last_slot}}})")
+
+
+def check_format(engine: Engine, path: Path) -> None:
+    """Refuse a database that is not ours, or that a later release wrote."""
+    ours = DATABASE in _table_names(engine)
+    formats = engine.run(f"MATCH (d:{DATABASE}) RETURN d.format") if ours else []
+    if not formats:
+        raise DatabaseError(
+            f"{path} is a Ladybug database that moietygraph did not create, and is left as it is. "
+            "Choose another path with --db."
+        )
+    if formats[0][0] > FORMAT_VERSION:
+        raise DatabaseError(
+            f"{path} has format {formats[0][0]}, and this release of moietygraph reads formats up "
+            f"to {FORMAT_VERSION}. It is left as it is. Upgrade moietygraph."
+        )
+
+
+def has_additions(engine: Engine) -> bool:
+    """Tell whether someone has added tables or columns with another program."""
+    if _table_names(engine) != {DATABASE, *TABLES}:
+        return True
+    expected = {link.type: len(link.properties) for link in RELATIONSHIPS.values()}
+    expected |= {label: 1 + n.names_network + len(n.properties) for label, n in NODES.items()}
+    return any(
+        len(engine.run(f"CALL table_info('{table}') RETURN name")) != columns
+        for table, columns in expected.items()
+    )
+
+
+def networks(engine: Engine) -> dict[str, Slots]:
+    """Give every network's slots, which the keys of its own two summary nodes tell."""
+    analyses = engine.run("MATCH (a:Analysis) RETURN a.network, a.key")
+    results = {name: key // KEYS_PER_SLOT for name, key in analyses}
+    return {
+        name: Slots(key // KEYS_PER_SLOT, results.get(name))
+        for name, key in engine.run("MATCH (n:Network) RETURN n.name, n.key")
+    }
+
+
+def last_slot(engine: Engine) -> int:
+    return int(engine.run(f"MATCH (d:{DATABASE}) RETURN d.last_slot")[0][0])
+
+
+def set_last_slot(engine: Engine, slot: int) -> None:
+    engine.run(f"MATCH (d:{DATABASE}) SET d.last_slot = {slot}")
+
+
+def _table_names(engine: Engine) -> set[str]:
+    return {name for (name,) in engine.run("CALL show_tables() RETURN name")}
+
+
+def _columns(properties: Iterable[Property]) -> str:
+    return "".join(f", `{each.name}` {_TYPES[each.kind]}" for each in properties)
