@@ -36,6 +36,8 @@ class Match:
     pairs: list[tuple[Traits, Traits, Evidence]] = field(default_factory=list)
     differences: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    strangers: list[Traits] = field(default_factory=list)
+    """Species that match nothing in the whole model."""
     scale: float = 1.0
     protons_differ: bool = False
 
@@ -106,6 +108,11 @@ class Matcher:
         protons = {own.id for own in wanted if own.is_proton}
         for side, names in zip(sides, ids, strict=True):
             protons.update(name for given, name in zip(side, names, strict=True) if given.is_proton)
+        match.strangers = [
+            given
+            for given in dict.fromkeys(sides[0] + sides[1])
+            if net[given.id] and not given.is_proton and not self._species.namesakes(given)
+        ]
         _compare(net, target.stoichiometry, protons, match)
         return match
 
@@ -212,7 +219,7 @@ def _compare(
     ]
     match.protons_differ = not protons.isdisjoint(differing)
     match.differences = [
-        f"{s} ({net.get(s, 0):g} here, {wanted.get(s, 0):g} there)"
+        f"{s} (mapping {net.get(s, 0):g}, model {wanted.get(s, 0):g})"
         for s in differing
         if s in checked
     ]

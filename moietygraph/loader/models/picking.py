@@ -103,8 +103,10 @@ def _fault(match: Match, own: ModelReaction, model: Model) -> str:
     if match.doubts:
         doubts = "; ".join(dict.fromkeys(match.doubts))
         return f"Its species are ambiguous in {where}: {doubts}. Name them by the model's ids."
+    drawn = some(f"{given.id} (heavy atoms {given.skeleton})" for given in match.strangers)
+    unknown = f"No id, name or formula there fits {drawn}. " if drawn else ""
     return (
-        f"It disagrees with {where}, in {some(match.differences, 8)}. "
+        f"It disagrees with {where}, in {some(match.differences, 8)}. {unknown}"
         "Map the model's reaction, or name the species by the model's ids."
     )
 
@@ -122,6 +124,10 @@ def _equation(stoichiometry: Mapping[str, float]) -> str:
 
 def _notices(matches: list[Match], exchanges: list[str], model: Model) -> list[str]:
     pairs = [pair for match in matches for pair in match.pairs]
+    meanings: dict[str, dict[str, str]] = defaultdict(dict)
+    for given, own, _ in pairs:
+        # By name, because some models give a compound another id in each compartment.
+        meanings[given.id][model.species[own.id].name or own.compound] = own.compound
     findings: dict[str, Iterable[str]] = {
         "Mappings whose protons are not the model's, and that keep their own": (
             match.reaction.id for match in matches if match.protons_differ
@@ -131,6 +137,11 @@ def _notices(matches: list[Match], exchanges: list[str], model: Model) -> list[s
         ),
         "Species recognised by their formula and reactions, not by id or name": (
             f"{given.id} as {own.compound}" for given, own, why in pairs if why > Evidence.NAME
+        ),
+        "Species that stand for several compounds of the model": (
+            f"{species} ({' and '.join(compounds)})"
+            for species, by_name in meanings.items()
+            if len(compounds := sorted(set(by_name.values()))) > 1
         ),
         "Species drawn with other heavy atoms than the model's formula": (
             f"{own.id} ({given.skeleton}, not {own.skeleton})"

@@ -154,7 +154,8 @@ def _select_by_model(
 
     def wants(reaction_id: str) -> bool:
         found = ids.find(reaction_id) or ids.find(_VARIANT.sub("", reaction_id))
-        return reaction_id not in part.excluded and not part.kept.isdisjoint(found)
+        internal = [key for key in found if not model.reactions[key].is_exchange]
+        return reaction_id not in part.excluded and not part.kept.isdisjoint(internal)
 
     if reactions and not any(ids.find(_VARIANT.sub("", key)) for key in library_ids):
         raise InputError(
