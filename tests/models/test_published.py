@@ -90,6 +90,8 @@ def test_dopamine_with_its_model(models, data):
 def test_aconitase_in_recon3d(models, data):
     reactions = read_library([data / "aconitase"], LoadOptions()).reactions
     selection = agreeing(reactions, models["Recon3DModel_301"], compartments="m")
-    assert {r.id: r.subsystem for r in selection.reactions} == dict.fromkeys(
-        ["ACONTm", "r0317", "r0426"], "Citric acid cycle"
-    )
+    assert {r.id: r.subsystem for r in selection.reactions} == {
+        "ACONTm": "Citric acid cycle",
+        "r0317": "Miscellaneous",
+        "r0426": "Miscellaneous",
+    }

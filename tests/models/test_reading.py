@@ -205,6 +205,12 @@ def test_truncated_files_are_refused(contents, tmp_path, suffix, message):
         read_models([written(tmp_path / f"cut{suffix}", content[: len(content) * 2 // 3])])
 
 
+def test_a_damaged_tag_does_not_crash_the_mat_reader(contents, tmp_path):
+    content = contents[".mat"].replace(b"\x10\0\3\0a_e", b"\x77\0\3\0a_e")
+    with pytest.raises(InputError, match=r"damaged.*unknown type of data at byte"):
+        read_models([written(tmp_path / "m.mat", content)])
+
+
 def test_what_is_no_model_at_all(tmp_path):
     with pytest.raises(InputError, match=r"gone\.xml does not exist"):
         read_models([tmp_path / "gone.xml"])

@@ -4,6 +4,7 @@ cobrapy refuses models that lack optional fields, and is slow to build large one
 """
 
 import io
+import struct
 import warnings
 from collections import Counter
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 from scipy.io import loadmat
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, issparse
 
 from moietygraph.errors import InputError
 from moietygraph.loader.faults import some
@@ -26,6 +27,9 @@ from moietygraph.loader.models.spelling import compartments_from_ids
 from moietygraph.records.reactions import Direction, SpeciesInfo
 
 _REQUIRED = ("S", "mets", "rxns")
+_HEADER_BYTES = 128
+_ARRAY, _COMPRESSED = 14, 15
+_DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 
 def read_matlab(content: bytes, name: str, source: str) -> list[Model]:
@@ -34,9 +38,9 @@ def read_matlab(content: bytes, name: str, source: str) -> list[Model]:
     structs = {"": variables}
     for variable, value in variables.items():
         if isinstance(value, np.ndarray) and value.dtype.names:
-            for number, struct in enumerate(value.ravel(), 1):
+            for number, record in enumerate(value.ravel(), 1):
                 label = variable if value.size == 1 else f"{variable}{number}"
-                structs[label] = {field: struct[field] for field in value.dtype.names}
+                structs[label] = {field: record[field] for field in value.dtype.names}
     found = {key: fields for key, fields in structs.items() if fields.keys() >= set(_REQUIRED)}
     if not found:
         raise InputError(
@@ -56,6 +60,7 @@ def _variables(content: bytes, source: str) -> dict[str, Any]:
             "Save it with save(file, 'model', '-v7'), or as SBML."
         )
     try:
+        _require_known_types(content)
         with warnings.catch_warnings(action="ignore"):
             variables = loadmat(io.BytesIO(content))
     except Exception as error:  # A damaged file makes SciPy raise nearly anything.
@@ -63,6 +68,23 @@ def _variables(content: bytes, source: str) -> dict[str, Any]:
             f"{source} is damaged or cut short ({error}). Save or download it again."
         ) from error
     return {name: value for name, value in variables.items() if not name.startswith("__")}
+
+
+def _require_known_types(content: bytes) -> None:
+    """Walk the file's tags: SciPy crashes on one that is damaged and under no checksum."""
+    tag = struct.Struct("<II" if content[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">II")
+    at = _HEADER_BYTES
+    while at + tag.size <= len(content):
+        kind, size = tag.unpack_from(content, at)
+        if kind >> 16:  # A small element, with its size and data inside the tag.
+            kind, size = kind & 0xFFFF, 0
+        if kind in _DATA_TYPES:
+            at += size + -size % 8
+        elif kind == _COMPRESSED:
+            at += size
+        elif kind != _ARRAY:  # An array's own tags follow at once.
+            raise ValueError(f"unknown type of data at byte {at}")
+        at += tag.size
 
 
 def _strings(cell: Any) -> list[str]:
@@ -118,6 +140,7 @@ class _Struct:
     def _matrix(self, species: int, reactions: int) -> csc_array:
         try:
             matrix = csc_array(self._fields["S"], dtype=np.float64)
+            matrix.check_format()
         except (TypeError, ValueError):
             raise self._error("S is not a matrix of numbers") from None
         if matrix.shape != (species, reactions):
@@ -170,8 +193,10 @@ class _Struct:
     def _numbers(self, field: str, count: int) -> list[float]:
         value = self._fields.get(field, ())
         try:
-            dense = value.toarray() if hasattr(value, "toarray") else value
-            numbers: list[float] = np.asarray(dense, np.float64).ravel().tolist()
+            if issparse(value):
+                value.check_format()
+                value = value.toarray()
+            numbers: list[float] = np.asarray(value, np.float64).ravel().tolist()
         except (TypeError, ValueError):
             raise self._error(f"{field} does not hold numbers") from None
         self._require_length(field, len(numbers), count)
