@@ -161,3 +161,10 @@ def test_an_unreadable_reaction_can_be_excluded():
 def test_only_problems_within_the_selection_concern_it(chosen, options, matter, do_not):
     selection = selected(LIBRARY, chosen, **options)
     assert [key for key in matter + do_not if selection.concerns(key)] == matter
+
+
+def test_an_unreadable_table_concerns_every_selection():
+    selection = selected(LIBRARY, MODEL)
+    assert selection.concerns("maps", "in/maps.csv.gz:1")
+    assert not selection.concerns("CAT", "in/maps.csv.gz:7")
+    assert not selection.concerns("CAT", "in.zip/CAT.rxn:1")

@@ -19,7 +19,7 @@ from moietygraph.records.reactions import Problem, Reaction, SpeciesInfo, Unmapp
 _VARIANT = re.compile(r"#\d+$")
 _RXN_FILE = re.compile(r"\.rxn(\.\w+)?$", re.IGNORECASE)
 _COLLECTION = re.compile(
-    r"\.(rdf?|r?smi|smiles|cxsmiles|[ct]sv|tab|txt|xls[xm]?|zip|tar|t?gz|t?xz|bz2)(:\d+)?$",
+    r"\.(rdf?|rdfile|r?smi|smiles|cxsmi(les)?|[ct]sv|tab|txt|xls[xm]?|zip|tar|t?gz|t?xz|bz2)(:\d+)?$",
     re.IGNORECASE,
 )
 
@@ -38,12 +38,16 @@ class Selection:
     _model: Model | None = None
     _wants: Callable[[str], bool] = lambda reaction_id: True
 
-    def concerns(self, reaction_id: str) -> bool:
+    def concerns(self, reaction_id: str, source: str = "") -> bool:
         """Tell whether a problem with this id of the library matters to the selection.
 
         The name of a file that could not be read may stand for the id. A file of many reactions
-        always matters, since any might have been in it.
+        always matters, since any might have been in it; where the id is only the file's stem,
+        it takes the problem's `source` to tell.
         """
+        file = PurePath(re.sub(r":\d+$", "", source)).name
+        if file.startswith(f"{reaction_id}.") and not _RXN_FILE.search(file):
+            return True
         if _RXN_FILE.search(reaction_id):
             return self._wants(_RXN_FILE.sub("", PurePath(reaction_id).name))
         return bool(_COLLECTION.search(reaction_id)) or self._wants(reaction_id)
