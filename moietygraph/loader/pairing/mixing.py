@@ -1,0 +1,171 @@
+"""Choose among equivalent mappings so that the network mixes as little as it can.
+
+Every atom transition merges the components of its two ends. The transitions that leave no choice
+are made first. Then come the choices that keep equivalent atoms equivalent, and last those that
+tell them apart, each time in the way that merges fewest components.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from moietygraph.loader.pairing.arrays import components, frequency, order_by, owners, runs, totals
+from moietygraph.loader.pairing.groups import Choice, Group
+from moietygraph.loader.pairing.ordering import reaction_ranks
+from moietygraph.loader.pairing.representative import sort_twins
+from moietygraph.loader.pairing.sites import Sites, carry_twins, parts_of, twins_of
+from moietygraph.loader.pairing.superposition import ABSENT, Superposition
+from moietygraph.records.columns import Flags, Ints
+
+
+def least_mixed(state: Superposition) -> Superposition:
+    """Re-pair representatives: first the symmetric parts, then the twins that are split up."""
+    copies = state.copies
+    symmetry, head = copies.catalogue.symmetry, copies.head
+    turn = reaction_ranks(state)[copies.reaction[copies.owner]]
+    slots = np.arange(len(head))
+
+    orbit = copies.start[copies.owner] + symmetry.orbit[copies.atom]
+    destination = _settle(state, parts_of(copies), head, orbit, turn)
+    state = sort_twins(state.moved(carry_twins(copies, destination)))
+
+    # Twins that stay together are in order by now, which is consistent across any network.
+    twins, partner = symmetry.twins[copies.atom], state.partner
+    is_split = (head[partner] != head[partner[head]]) | (twins != twins[partner])
+    heads = np.unique(head[is_split & (twins > 1)])
+    return state.moved(_settle(state, twins_of(copies, heads), slots, head, turn))
+
+
+def _settle(state: Superposition, sites: Sites, stand_in: Ints, orbit: Ints, turn: Ints) -> Ints:
+    """Arrange every site, and give each slot's destination.
+
+    Parameters
+    ----------
+    stand_in
+        The slot that represents each slot.
+    orbit
+        The lowest slot that each slot's atom could move to.
+    turn
+        The rank of each slot's reaction.
+    """
+    copies, partner = state.copies, state.partner
+    destination = np.arange(len(partner))
+    if not sites.groups:
+        return destination
+    point = np.full(len(partner), ABSENT)
+    point[sites.slots] = np.arange(len(sites.slots))
+    point, atom = point[stand_in], copies.shared_by(copies.species)[stand_in]
+    is_open = point != ABSENT
+    forced = np.flatnonzero(copies.on_left & ~is_open & ~is_open[partner])
+    component = components(atom.max() + 1, atom[forced], atom[partner[forced]])[atom]
+
+    ends = np.flatnonzero(is_open)
+    ends = ends[np.argsort(point[ends], kind="stable")]
+    site = owners(np.diff(sites.start))
+    order = _order(state, sites, site, point, ends, orbit, turn)
+    # A far end that cannot move is a point of its own, after those of the sites.
+    far = point[partner[ends]]
+    anchors = partner[ends[far == ABSENT]]
+    far[far == ABSENT] = len(site) + np.arange(len(anchors))
+    mixer = _Mixer(
+        list(range(component.max() + 1)),
+        component[np.concatenate([sites.slots, anchors])].tolist(),
+        [far[run].tolist() for run in runs(point[ends])],
+        totals(point[ends], state.reactivity()[ends], len(site)).tolist(),
+        _reach(sites) + [[len(site) + anchor] for anchor in range(len(anchors))],
+    )
+    starts = sites.start.tolist()
+    for index in order.tolist():
+        mixer.settle(sites.groups[index], starts[index])
+    positions = [reach[0] for reach in mixer.reach[: len(site)]]
+    destination[sites.slots] = sites.slots[positions]
+    return destination
+
+
+def _order(
+    state: Superposition, sites: Sites, site: Ints, point: Ints, ends: Ints, orbit: Ints, turn: Ints
+) -> Ints:
+    """Put transports first, then rigid sites. Sites that share atoms follow each other."""
+    copies, count = state.copies, len(sites.groups)
+    far_ends = state.partner[ends]
+    near, is_linked = site[point[ends]], point[far_ends] != ABSENT
+    cluster = components(count, near[is_linked], site[point[far_ends[is_linked]]])
+
+    def in_cluster(flags: Flags) -> Ints:
+        return totals(cluster[near], flags, count)[cluster]
+
+    travelling_together = frequency(orbit[ends] * len(orbit) + orbit[far_ends])
+    told_apart = travelling_together != frequency(orbit[ends])
+    is_transformed = copies.atom[ends] != copies.atom[far_ends]
+    anchors = totals(near, ~is_linked, count)
+    return order_by(
+        in_cluster(told_apart) > 0,
+        in_cluster(is_transformed) > 0,
+        turn[sites.slots[sites.start[:-1]]],
+        cluster,
+        -anchors,
+    )
+
+
+def _reach(sites: Sites) -> list[list[int]]:
+    """List the positions that each point could take."""
+    reach: list[list[int]] = [[]] * len(sites.slots)
+    for group, start in zip(sites.groups, sites.start.tolist(), strict=False):
+        for orbit in group.orbits:
+            positions = [start + point for point in orbit]
+            for position in positions:
+                reach[position] = positions
+    return reach
+
+
+@dataclass
+class _Mixer:
+    """The components so far, as a union-find, and what is known of each point."""
+
+    merged_into: list[int]
+    component: list[int]
+    """The component of the species' atom at each position."""
+    partners: list[list[int]]
+    reactivity: list[int]
+    reach: list[list[int]]
+    """The positions that a point could take: only one, once it is settled."""
+
+    def root(self, position: int) -> int:
+        merged_into, component = self.merged_into, self.component[position]
+        while merged_into[component] != component:
+            merged_into[component] = component = merged_into[merged_into[component]]
+        return component
+
+    def settle(self, group: Group, start: int) -> None:
+        """Arrange one site, and make the transitions whose other end is settled too."""
+        points = range(start, start + group.size)
+        roots = [self.root(position) for position in points]
+        is_mixed = len(set(roots)) == 1
+        arrangement = range(group.size) if is_mixed else self._best(group, points, roots)
+        for position, point in zip(points, arrangement, strict=True):
+            self.reach[start + point] = [position]
+            for partner in self.partners[start + point]:
+                if len(self.reach[partner]) == 1:
+                    self.merged_into[self.root(self.reach[partner][0])] = self.root(position)
+
+    def _best(self, group: Group, points: range, roots: list[int]) -> list[int]:
+        wanted = [
+            [frozenset(map(self.root, self.reach[partner])) for partner in self.partners[point]]
+            for point in points
+        ]
+        reactivity = self.reactivity[points.start : points.stop]
+
+        def cost(choice: Choice, arrangement: list[int]) -> tuple[int, int]:
+            # What later choices can still match counts as matched.
+            merges = set()
+            for orbit in choice.orbits:
+                here = frozenset([roots[position] for position in orbit])
+                for position in orbit:
+                    for there in wanted[arrangement[position]]:
+                        if here.isdisjoint(there):
+                            merges.add((here, there))
+            # Where the network is silent, it is always the last equivalent atom that reacts.
+            lateness = sum([position * reactivity[p] for position, p in enumerate(arrangement)])
+            return len(merges), -lateness
+
+        return group.arrange(cost)

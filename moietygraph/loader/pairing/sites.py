@@ -1,0 +1,45 @@
+"""The places in reactions where there is a choice between equivalent atoms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from moietygraph.loader.pairing.arrays import offsets, order_by, ranges, run_starts
+from moietygraph.loader.pairing.groups import Group, all_permutations
+from moietygraph.loader.pairing.superposition import Copies
+from moietygraph.loader.pairing.symmetry import FIXED
+from moietygraph.records.columns import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Sets of slots, each within one copy, that a group permutes."""
+
+    groups: list[Group]
+    slots: Ints
+    """The slot of each point, site after site."""
+    start: Ints
+    """Where each site begins in `slots`, and then their number."""
+
+
+def parts_of(copies: Copies) -> Sites:
+    """Give a site for each symmetric part of each copy."""
+    symmetry = copies.catalogue.symmetry
+    is_point = (symmetry.part != FIXED) & (symmetry.behind_head == 0)
+    slots = np.flatnonzero(is_point[copies.atom])
+    slots = slots[order_by(copies.owner[slots], symmetry.part[copies.atom[slots]])]
+    part = symmetry.part[copies.atom[slots]]
+    first = np.flatnonzero(run_starts(copies.owner[slots], part))
+    groups = [symmetry.groups[index] for index in part[first].tolist()]
+    return Sites(groups, slots, np.append(first, len(slots)))
+
+
+def twins_of(copies: Copies, heads: Ints) -> Sites:
+    """Give a site for the twins of each of these slots."""
+    sizes = copies.catalogue.symmetry.twins[copies.atom[heads]]
+    return Sites(list(map(all_permutations, sizes.tolist())), ranges(heads, sizes), offsets(sizes))
+
+
+def carry_twins(copies: Copies, destination: Ints) -> Ints:
+    """Complete a movement of heads: their twins follow them."""
+    return destination[copies.head] + copies.catalogue.symmetry.behind_head[copies.atom]
