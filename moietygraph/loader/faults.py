@@ -5,6 +5,11 @@ from collections.abc import Iterable
 from moietygraph.errors import InputError
 from moietygraph.records.reactions import Problem
 
+MAPPING_TOOLS = (
+    "Reaction Decoder Tool and RXNMapper make atom mappings, and github.com/opencobra/ctf has "
+    "them ready for VMH models"
+)
+
 
 class Fault(InputError):
     """Spoils one reaction or file; the rest of the input is still read.

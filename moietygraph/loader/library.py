@@ -4,44 +4,56 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from rdkit import rdBase
+
 from moietygraph.errors import InputError
-from moietygraph.loader.formats import v2000
+from moietygraph.loader.faults import some
+from moietygraph.loader.formats.findings import Findings
+from moietygraph.loader.formats.reader import read_sources
+from moietygraph.loader.formats.sources import printable
+from moietygraph.loader.naming.reaction_ids import with_unique_ids
+from moietygraph.loader.naming.species import name_species
+from moietygraph.loader.naming.species_table import read_species
 from moietygraph.loader.options import LoadOptions
-from moietygraph.records.reactions import Molecule, Participant, Problem, Reaction
+from moietygraph.records.reactions import Problem, Reaction
+
+_FORMATS = (
+    "Give RXN files, RDfiles, reaction SMILES (.smi, .rsmi) or tables of them (.csv, .tsv, .xlsx), "
+    "or folders or archives that hold these."
+)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Library:
     """Reactions as their files give them, with species named. It serves any number of models."""
 
     reactions: list[Reaction]
+    """In order of their ids, which are unique. Their mappings are not checked yet."""
     problems: list[Problem]
+    """What could not be read or named, and warnings about what could."""
     notices: list[str]
     sources: list[str]
 
 
 def read_library(sources: Sequence[str | Path], options: LoadOptions) -> Library:
-    """Read files and folders of V2000 RXN files."""
-    known: dict[bytes, Molecule | None] = {}
-    reactions, problems = [], []
-    for source in map(Path, sources):
-        if not source.exists():
-            raise InputError(f"{source} does not exist. Check the path.")
-        for path in sorted(source.glob("*.rxn")) if source.is_dir() else [source]:
-            head, *blocks = path.read_text(errors="replace").split("$MOL\n")
-            lines = head.splitlines()
-            copies = []
-            for block in blocks:
-                title, _, _, table = block.split("\n", 3)
-                drawing, maps = v2000.split_maps(table.rstrip() + "\n")
-                if drawing not in known:
-                    known[drawing] = v2000.read_plain(drawing, "\n\n\n" + drawing.decode())
-                if molecule := known[drawing]:
-                    copies.append(Participant(title.strip(), molecule, maps))
-            if len(copies) < len(blocks):
-                problems.append(Problem(path.stem, str(path), "unreadable", "not plain V2000"))
-                continue
-            left = int(lines[4][:3])
-            sides = tuple(copies[:left]), tuple(copies[left:])
-            reactions.append(Reaction(path.stem, *sides, f"{path}:1", lines[3].strip()))
-    return Library(reactions, problems, [], [str(source) for source in sources])
+    """Read files, folders and archives of atom-mapped reactions, and name their species.
+
+    Raises
+    ------
+    InputError
+        If a source does not exist or is past a limit, the species table is faulty, or the sources
+        hold no file of reactions. A faulty reaction is no error, but one of `Library.problems`.
+    """
+    if not sources:
+        raise InputError(f"There is no source to read. {_FORMATS}")
+    findings, labels = Findings(), [printable(source) for source in sources]
+    with rdBase.BlockLogs():
+        table = None
+        if options.species:
+            table = read_species(options.species, options.encoding, findings)
+        read_sources(sources, options, findings)
+        if not (findings.reactions or findings.problems):
+            found = f"Found no reactions in {some(labels)}."
+            raise InputError(" ".join([found, *findings.notices(), _FORMATS]))
+        reactions, problems = with_unique_ids(name_species(findings, table), findings)
+    return Library(reactions, problems, findings.notices(), labels)

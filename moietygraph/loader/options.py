@@ -29,7 +29,7 @@ class LoadOptions:
     smiles_column, id_column, equation_column : str, optional
         A table's columns, where they do not have a usual name.
     encoding : str, optional
-        The encoding of text files that have no byte-order mark and are not UTF-8.
+        The encoding of text files that have no byte-order mark.
     reactions, exclude, subsystems, compartments : tuple of str
         The subnetwork to load.
 

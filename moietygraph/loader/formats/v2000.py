@@ -5,6 +5,7 @@ with NumPy lets each drawing be parsed once. Plain drawings are parsed here too,
 faster than atom by atom through RDKit, which reads all others.
 """
 
+import re
 from functools import cache
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from rdkit import Chem
 
 from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.formats.molecules import require_symbol
 from moietygraph.records.columns import Ints
 from moietygraph.records.elements import ATOMIC_NUMBERS
 from moietygraph.records.reactions import Molecule
@@ -23,6 +25,7 @@ _BOND_WIDTH = 21
 _SYMBOL = slice(31, 34)
 _MAP = slice(60, 63)
 _CHARGE = slice(36, 39)
+_ATOM_LINE = re.compile(r"[-+.\d ]{30} ")
 _NEWLINE = ord("\n")
 _NO_MAP = np.frombuffer(b"  0", np.uint8)
 _CHARGE_CODES = np.array([0, 3, 2, 1, 0, -1, -2, -3])
@@ -76,6 +79,24 @@ def read_plain(drawing: bytes, notation: str) -> Molecule | None:
         aromatic=np.zeros(bond_count, bool),
         notation=notation,
     )
+
+
+def require_sound_lines(drawing: bytes) -> None:
+    """Name the first atom or bond line that is wrong, which RDKit would not."""
+    counts, *lines = drawing.decode().split("\n")
+    atom_count, bond_count = _counts(counts.encode())
+    for number, line in enumerate(lines[:atom_count], 1):
+        if not _ATOM_LINE.match(line):
+            raise Fault(f"expected an atom in fixed columns, found {quoted(line)}", line=number)
+        require_symbol(line[_SYMBOL].strip(), number)
+    for number, line in enumerate(lines[atom_count:][:bond_count], atom_count + 1):
+        fields = [line[start : start + 3].strip() for start in (0, 3, 6)]
+        if not all(map(str.isdigit, fields)):
+            raise Fault(f"expected a bond in fixed columns, found {quoted(line)}", line=number)
+        ends = {int(field) for field in fields[:2]}
+        if len(ends) < 2 or min(ends) < 1 or max(ends) > atom_count:
+            message = f"the bond {quoted(line)} does not join two of the {atom_count} atoms"
+            raise Fault(message, line=number)
 
 
 def _counts(line: bytes) -> tuple[int, int]:

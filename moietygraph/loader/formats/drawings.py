@@ -1,0 +1,74 @@
+"""Parse each distinct drawing of a molecule once, whatever its map numbers."""
+
+import re
+
+import numpy as np
+from rdkit import Chem
+
+from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.formats import v2000, v3000
+from moietygraph.loader.formats.molecules import from_rdkit, require_size
+from moietygraph.loader.structures import parse_notation
+from moietygraph.records.columns import Ints
+from moietygraph.records.reactions import Molecule
+
+_BLANK_HEADER = "\n\n\n"
+_SMILES_ATOM = re.compile(r"\[[^\[\]:]*(?::(\d+))?\]|Br|Cl|[BCNOPSFIbcnops*]")
+_SMILES_MAP = re.compile(r":\d+\]")
+_SMILES_RESIDUE = re.compile(r"\[(?:R#?\d*|A)\]")
+_LONG_MAP = re.compile(r":\d{10}")
+
+
+class Drawings:
+    """The molecules read so far. Each method gives a molecule and its map numbers."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, Molecule] = {}
+        self.guessed_tautomers: set[Molecule] = set()
+
+    def from_v2000(self, table: str) -> tuple[Molecule, Ints]:
+        """Read a connection table from its counts line up to and with ``M  END``."""
+        drawing, maps = v2000.split_maps(table)
+        notation = _BLANK_HEADER + drawing.decode()
+        if notation not in self._known:
+            if plain := v2000.read_plain(drawing, notation):
+                self._known[notation] = plain
+            else:
+                v2000.require_sound_lines(drawing)
+        return self._molecule(notation, maps), maps
+
+    def from_v3000(self, lines: list[v3000.Line]) -> tuple[Molecule, Ints]:
+        """Read the lines of one CTAB block."""
+        drawing, maps = v3000.split_maps(lines)
+        try:
+            return self._molecule(_BLANK_HEADER + drawing, maps), maps
+        except Fault as fault:
+            fault.line = lines[0][0]
+            raise
+
+    def from_smiles(self, smiles: str) -> tuple[Molecule, Ints]:
+        """Read one molecule, which may be several fragments."""
+        numbers = _SMILES_ATOM.findall(smiles)
+        require_size(len(numbers))
+        if _LONG_MAP.search(smiles):
+            raise Fault("a map number has more than nine digits; renumber the atoms", "too-large")
+        maps = np.array([int(number or 0) for number in numbers], np.int64)
+        notation = _SMILES_RESIDUE.sub("[*]", _SMILES_MAP.sub("]", smiles))
+        try:
+            return self._molecule(notation, maps), maps
+        except Fault as fault:
+            raise Fault(f"{fault}, in {quoted(smiles)}", fault.cause) from None
+
+    def _molecule(self, notation: str, maps: Ints) -> Molecule:
+        if not len(maps):
+            raise Fault("a molecule has no atoms; draw its structure")
+        if notation not in self._known:
+            mol: Chem.Mol | None = parse_notation(notation)
+            if mol is None or mol.GetNumAtoms() != len(maps):
+                kind = "mol block" if "\n" in notation else "SMILES"
+                raise Fault(f"the {kind} of a molecule is not valid")
+            molecule, guessed = from_rdkit(mol, notation)
+            self._known[notation] = molecule
+            if guessed:
+                self.guessed_tautomers.add(molecule)
+        return self._known[notation]

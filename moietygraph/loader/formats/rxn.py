@@ -1,0 +1,209 @@
+"""RXN files in V2000 and V3000, and the RDfiles that hold many of them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.formats import v3000
+from moietygraph.loader.formats.drawings import Drawings
+from moietygraph.loader.formats.equations import has_arrow
+from moietygraph.loader.formats.findings import Findings, Remark
+from moietygraph.loader.formats.sources import Document
+from moietygraph.loader.formats.text import tidy
+from moietygraph.records.reactions import Participant, Reaction
+
+_START = re.compile(r"(?:\A|\n) *\$(?:RXN|RDFILE|RFMT)\b")
+_RXN = re.compile(r"\n\$RXN")
+_MOL = re.compile(r"\n\$MOL[^\n]*\n")
+_RECORD = re.compile(r"\n\$(?=[RM](?:FMT|IREG|EREG))")
+_EXTERNAL_NUMBER = re.compile(r"\$REREG +([^\n]+)")
+_FIELD = re.compile(r"\n\$DTYPE ([^\n]*)\n\$DATUM ?([^$]*)")
+_ID_FIELDS = ("ID", "REACTIONID", "RXNID")
+_END = "\nM  END"
+_V3000_COUNTS = re.compile(r"COUNTS +(\d{1,9}) +(\d{1,9})\b")
+_V3000_ROLES = ("REACTANT", "PRODUCT", "AGENT")
+
+_Roles = tuple[list[Participant], list[Participant], int]
+"""Substrates, products and the number of agents."""
+
+
+@dataclass(frozen=True)
+class _Record:
+    text: str
+    """From ``$RXN`` on."""
+    line: int
+    id: str = ""
+
+
+def is_rxn(text: str) -> bool:
+    """Tell whether a text begins as an RXN file or an RDfile, perhaps under a line of title."""
+    return bool(_START.search(text[:1000]))
+
+
+def read_rxn(document: Document, text: str, drawings: Drawings, findings: Findings) -> None:
+    """Add the reactions of an RXN file or RDfile to `findings`."""
+    start = _START.search(text)
+    assert start
+    offset = start.start() + start[0].index("$")
+    first_line, text = text.count("\n", 0, offset) + 1, text[offset:]
+    if text.startswith("$RXN"):
+        records = [_Record(part, line) for line, part in _split(_RXN, text, first_line)]
+    else:
+        records = list(_rdfile_records(text, first_line, document, findings))
+    if not records:
+        raise Fault("the RDfile holds no reaction")
+    is_single = len(records) == 1 and text.startswith("$RXN")
+    for number, record in enumerate(records, 1):
+        header = [tidy(line) for line in record.text.split("\n", 5)[1:5]]
+        title = header[0] if header and not has_arrow(header[0]) else ""
+        name = document.stem if is_single else record.id or title or f"{document.stem}_{number}"
+        try:
+            substrates, products, agents = _roles(record.text, drawings)
+        except Fault as fault:
+            where = f"{document.label}:{record.line + fault.line}"
+            findings.problems.append(fault.problem(name, where))
+            continue
+        if agents:
+            findings.remark(Remark.AGENTS, name)
+        findings.reactions.append(
+            Reaction(
+                name,
+                tuple(substrates),
+                tuple(products),
+                source=f"{document.label}:{record.line}",
+                equation=next(filter(has_arrow, reversed(header)), ""),
+                name="" if title == name else title,
+            )
+        )
+
+
+def _split(start: re.Pattern[str], text: str, line: int) -> Iterator[tuple[int, str]]:
+    """Cut a text before each line that `start` matches, giving each part's first line number."""
+    cuts = [match.start() + 1 for match in start.finditer(text)]
+    for begin, end in zip([0, *cuts], [*cuts, len(text)], strict=True):
+        yield line, text[begin:end]
+        if end < len(text):
+            line += text.count("\n", begin, end)
+
+
+def _rdfile_records(
+    text: str, first_line: int, document: Document, findings: Findings
+) -> Iterator[_Record]:
+    for line, record in _split(_RECORD, text, first_line):
+        if record.startswith("$M"):
+            findings.remark(Remark.MOLECULE_RECORDS, document.label)
+        elif not record.startswith("$RDFILE") or "\n$RXN" in record:
+            # Data fields come last, and may hold molecules of their own.
+            body = record.partition("\n$DTYPE")[0]
+            lead, marker, rxn = body.partition("$RXN")
+            fields = {
+                re.sub(r"[\W_]", "", kind.rpartition(":")[2]).upper(): value.replace("\n", "")
+                for kind, value in _FIELD.findall(record, len(body))
+            }
+            ids = [fields.get(kind, "") for kind in _ID_FIELDS] + _EXTERNAL_NUMBER.findall(lead)
+            start = line + lead.count("\n") if marker else line
+            yield _Record(marker + rxn, start, next(filter(None, map(tidy, ids)), ""))
+
+
+def _roles(text: str, drawings: Drawings) -> _Roles:
+    if not text:
+        raise Fault("the record has no $RXN block")
+    if "V3000" in text.partition("\n")[0]:
+        return _v3000_roles(text, drawings)
+    return _v2000_roles(text, drawings)
+
+
+def _v2000_roles(text: str, drawings: Drawings) -> _Roles:
+    header, *blocks = _MOL.split(text)
+    if not blocks:
+        raise Fault("the file ends before its first $MOL", "truncated", text.rstrip().count("\n"))
+    left, right, agents = _v2000_counts(header.rstrip())
+    if not left + right <= len(blocks) <= left + right + agents:
+        too_few = len(blocks) < left + right
+        raise Fault(
+            f"the header counts {left + right} molecules, but {len(blocks)} follow",
+            "truncated" if too_few else "unreadable",
+            (text if too_few else header).rstrip().count("\n"),
+        )
+    participants = []
+    for index, block in enumerate(blocks[: left + right]):
+        try:
+            participants.append(_participant(block, drawings, index == len(blocks) - 1))
+        except Fault as fault:
+            fault.line += sum(part.count("\n") + 2 for part in (header, *blocks[:index]))
+            raise
+    return participants[:left], participants[left:], agents
+
+
+def _v2000_counts(header: str) -> tuple[int, int, int]:
+    line = header.rpartition("\n")[2]
+    fixed = [line[start : start + 3].strip() for start in range(0, len(line), 3)]
+    for fields in (fixed, line.split()):
+        if 2 <= len(fields) <= 3 and all(re.fullmatch("[0-9]{1,3}", field) for field in fields):
+            left, right, agents, *_ = *map(int, fields), 0
+            return left, right, agents
+    raise Fault(
+        f"expected the numbers of substrates and products, found {quoted(line)}",
+        line=header.count("\n"),
+    )
+
+
+def _participant(block: str, drawings: Drawings, is_last: bool) -> Participant:
+    # Old programs leave out "M  END", which matters only where the file may have been cut.
+    end = block.find(_END)
+    if end < 0 and is_last:
+        raise Fault("the file ends before 'M  END'", "truncated", block.rstrip().count("\n"))
+    block = block[:end] if end >= 0 else block.rstrip()
+    lines = block.split("\n", 6)
+    stamped = (row for row in (3, 2, 1, 4, 5, 0) if row < len(lines) and _has_version(lines[row]))
+    row = next(stamped, 3)
+    title = tidy(lines[0]) if row else ""
+    table = "\n".join(lines[row:]) + _END + "\n"
+    try:
+        if "V3000" in table.partition("\n")[0]:
+            return Participant(title, *drawings.from_v3000(v3000.logical_lines(table)))
+        return Participant(title, *drawings.from_v2000(table))
+    except Fault as fault:
+        fault.line += row
+        raise
+
+
+def _has_version(line: str) -> bool:
+    return line[33:].strip() in ("V2000", "V3000")
+
+
+def _v3000_roles(text: str, drawings: Drawings) -> _Roles:
+    lines = v3000.logical_lines(text)
+    if _END not in text:
+        raise Fault("the file ends before 'M  END'", "truncated", text.rstrip().count("\n"))
+    counts = _V3000_COUNTS.match(lines[0][1]) if lines else None
+    if not counts:
+        raise Fault("expected 'M  V30 COUNTS' after the four lines of the header", line=4)
+    tables = _v3000_tables(lines)
+    left, right = (
+        [Participant(_v3000_title(table), *drawings.from_v3000(table)) for table in tables[role]]
+        for role in _V3000_ROLES[:2]
+    )
+    if (len(left), len(right)) != (int(counts[1]), int(counts[2])):
+        message = f"{quoted(counts[0])} does not fit {len(left)} substrates, {len(right)} products"
+        raise Fault(message, line=lines[0][0])
+    return left, right, len(tables["AGENT"])
+
+
+def _v3000_tables(lines: list[v3000.Line]) -> dict[str, list[list[v3000.Line]]]:
+    tables: dict[str, list[list[v3000.Line]]] = {role: [] for role in _V3000_ROLES}
+    role, start = "", None
+    for index, (_, line) in enumerate(lines):
+        if line.startswith("BEGIN CTAB"):
+            start = index
+        elif line.startswith("BEGIN ") and line[6:] in tables:
+            role = line[6:]
+        elif line == "END CTAB" and role and start is not None:
+            tables[role].append(lines[start : index + 1])
+            start = None
+    return tables
+
+
+def _v3000_title(table: list[v3000.Line]) -> str:
+    return tidy(table[0][1].removeprefix("BEGIN CTAB")).strip('"')
