@@ -39,7 +39,8 @@ _UNREACHABLE = (
     OSError,
 )
 _URL = re.compile(
-    r"(?P<address>(bolt|neo4j)(\+s|\+ssc)?://([\w.-]+|\[[\da-f:.]+\])(:(?P<port>\d+))?)/?(\?.*)?",
+    r"(?P<address>(bolt|neo4j)(\+s|\+ssc)?://([\w.-]+|\[[\da-f:.]+\])(:(?P<port>\d+))?)/?"
+    r"(\?policy=[\w-]+)?",
     re.IGNORECASE | re.ASCII,
 )
 
@@ -164,6 +165,4 @@ def _shown_address(url: str) -> str:
             "The database address is not of the form bolt://HOST:PORT or neo4j://HOST:PORT, "
             "with +s or +ssc after the scheme for TLS."
         )
-    if "?" in url and url.lower().startswith("bolt"):
-        raise DatabaseError("A bolt:// address takes nothing after its port. Remove the ? part.")
     return parts["address"]

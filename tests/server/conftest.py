@@ -1,0 +1,16 @@
+import pytest
+
+from tests.store.graphs import opened
+
+
+@pytest.fixture
+def store(neo4j_address):
+    with opened(neo4j_address) as store:
+        yield store
+
+
+@pytest.fixture
+def other(neo4j_address):
+    """A second client of the same database."""
+    with opened(neo4j_address) as store:
+        yield store
