@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def data():
     """The folder of published networks, which is not part of the repository."""
-    beside = Path(__file__).parents[2] / "shared" / "data"
+    beside = Path(__file__).parents[1] / "shared" / "data"
     folder = Path(os.environ.get("MOIETY_TEST_DATA", beside))
     if not folder.is_dir():
         unavailable("the published networks are absent: set MOIETY_TEST_DATA to their folder")

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from moietygraph.records.columns import Flags, Floats, Ints, Texts
+import numpy as np
+
+from moietygraph.records.columns import Flags, Floats, Ints, Texts, distinct_rows
 from moietygraph.records.network import Bonds, Transitions
 
 
@@ -31,6 +33,12 @@ class Instances:
 
     moiety: Ints
     species: Ints
+
+    @property
+    def numbers(self) -> Ints:
+        """Each instance's number among its moiety's instances in its species, from 1."""
+        _, entry = distinct_rows(self.moiety, self.species)
+        return np.arange(len(entry)) - np.searchsorted(entry, entry) + 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,10 @@ from moietygraph.store.embedded.layout import SHARED, TABLES
 from moietygraph.store.pull import stored_schema, with_keys, within
 from moietygraph.store.schema import NODES, RELATIONSHIPS, Part
 
-# The engine deletes row by row, which costs about as much as copying this many rows in bulk.
+# Costs, in atoms copied to a new file along with their share of the network. The engine deletes row
+# by row, and any edit makes it go through a whole block of 131,072 nodes for each table it touches.
 _COPIES_PER_DELETION = 4
+_COPIES_PER_EDIT = 30_000
 # Roughly how a network's rows divide.
 _SHARES: dict[Part, float] = {"network": 0.55, "results": 0.45}
 
@@ -57,15 +59,14 @@ class Change:
 def rebuilding_pays(engine: Engine, change: Change) -> bool:
     """Tell whether to copy what remains, which also frees the space of earlier deletions."""
     share = sum(share for part, share in _SHARES.items() if change.deletes(part))
-    if not change.old or not share:
-        return False
-    [[atoms]] = engine.run(
-        f"MATCH (n:Atom) WHERE {within('n', 'Atom', change.old)} RETURN count(*)"
-    )
+    deleted = 0.0
+    if change.old and share:
+        atoms = f"MATCH (n:Atom) WHERE {within('n', 'Atom', change.old)} RETURN count(*)"
+        deleted = share * engine.run(atoms)[0][0]
     [[alive, last]] = engine.run("MATCH (n:Atom) RETURN count(*), max(offset(id(n)))")
-    deleted = share * atoms
-    cheaper = alive - deleted <= _COPIES_PER_DELETION * deleted
-    return (cheaper or (last or 0) > 2 * alive) and not layout.has_additions(engine)
+    cheaper = alive - deleted <= _COPIES_PER_EDIT + _COPIES_PER_DELETION * deleted
+    mostly_dead = (last or 0) > 2 * alive
+    return (cheaper or mostly_dead) and not layout.has_additions(engine)
 
 
 def edit(path: Path, change: Change) -> None:

@@ -1,0 +1,1 @@
+"""The public API, a module per job. Heavy parts are imported on use, to start fast."""

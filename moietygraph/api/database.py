@@ -1,0 +1,27 @@
+"""The one class through which everything is done."""
+
+from moietygraph.api.analysing import Analysing
+from moietygraph.api.comparing import Comparing
+from moietygraph.api.exploring import Exploring
+from moietygraph.api.picturing import Picturing
+
+
+class Database(Analysing, Exploring, Comparing, Picturing):
+    """A graph database of metabolic networks and their moieties.
+
+    Its methods pair with the commands of ``moiety``.
+
+    Parameters
+    ----------
+    address : path or str, optional
+        The file of an embedded database, or a ``bolt://`` or ``neo4j://`` address. By default
+        ``MOIETY_DB``, or else ``moiety.db`` in the working folder.
+
+    Examples
+    --------
+    >>> from moietygraph import EXAMPLES
+    >>> with Database(getfixture("tmp_path") / "moiety.db") as database:
+    ...     summary = database.run(EXAMPLES["aconitase"])
+    >>> [moiety["formula"] for moiety in summary["moieties"]]
+    ['C6H3O6', 'H2O']
+    """

@@ -1,0 +1,12 @@
+"""The ``moiety`` command: parse, call the API, print."""
+
+from moietygraph.cli import comparing, demo, exploring, loading, networks, picturing
+from moietygraph.cli.application import new_app
+
+app = new_app()
+for group in (demo, loading, networks, exploring, comparing, picturing):
+    app.add_typer(group.commands)
+
+
+def main() -> None:
+    app(prog_name="moiety")

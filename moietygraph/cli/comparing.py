@@ -1,0 +1,5 @@
+"""Commands that ask questions across networks."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands that ask questions of one network."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,95 @@
+"""Commands on stored networks."""
+
+from typing import Annotated
+
+import typer
+
+from moietygraph import Database
+from moietygraph.api.analysing import TIME_LIMIT
+from moietygraph.cli.options import (
+    Db,
+    Format,
+    NetworkName,
+    NetworkNames,
+    OutputFormat,
+    Replace,
+    TimeLimit,
+)
+from moietygraph.cli.output import notify, print_rows
+from moietygraph.cli.summary import print_summaries
+from moietygraph.errors import not_found
+
+commands = typer.Typer()
+
+
+@commands.command("analyze", hidden=True)
+@commands.command()
+def analyse(
+    names: NetworkNames,
+    time_limit: TimeLimit = TIME_LIMIT,
+    db: Db = None,
+    output: OutputFormat = Format.TABLE,
+) -> None:
+    """Find the moieties of loaded networks, replacing earlier results."""
+    with Database(db) as database:
+        summaries = [
+            database.analyse(name, time_limit=time_limit) for name in _stored(database, names)
+        ]
+    print_summaries(summaries, output)
+
+
+@commands.command()
+def show(
+    name: NetworkName,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every moiety and skipped reaction.")
+    ] = False,
+    db: Db = None,
+    output: OutputFormat = Format.TABLE,
+) -> None:
+    """Show a network's totals and moieties."""
+    with Database(db) as database:
+        print_summaries([database.show(name)], output, everything=everything)
+
+
+@commands.command("list")
+def list_networks(db: Db = None, output: OutputFormat = Format.TABLE) -> None:
+    """List the stored networks."""
+    with Database(db) as database:
+        networks = database.networks()
+        if networks or output is not Format.TABLE:
+            print_rows(networks, output)
+        else:
+            notify(f"{database.address} holds no networks. Try `moiety demo` or `moiety run`.")
+
+
+@commands.command()
+def remove(names: NetworkNames, db: Db = None) -> None:
+    """Delete networks with their results."""
+    with Database(db) as database:
+        for name in _stored(database, names):
+            database.remove(name)
+            notify(f"Removed {name}.")
+
+
+@commands.command()
+def copy(
+    names: NetworkNames,
+    to: Annotated[str, typer.Option(metavar="DB", help="The database to copy to.")],
+    replace: Replace = False,
+    db: Db = None,
+) -> None:
+    """Copy networks with their results to another database."""
+    with Database(db) as source, Database(to) as target:
+        for name in _stored(source, names):
+            source.copy(name, target, replace=replace)
+            notify(f"Copied {name} to {target.address}.")
+
+
+def _stored(database: Database, names: list[str]) -> list[str]:
+    """Check all names first, so that a slip in the last does not leave the work half done."""
+    known = [network["name"] for network in database.networks()]
+    for name in names:
+        if name not in known:
+            raise not_found("network", name, known, f"`moiety list` lists {database.address}.")
+    return list(dict.fromkeys(names))

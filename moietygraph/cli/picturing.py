@@ -1,0 +1,5 @@
+"""Commands that draw results and write reports."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,98 @@
+"""Print networks' summaries. As a table, each fits one screen unless all of it is asked for."""
+
+import shlex
+from collections.abc import Sequence
+
+from moietygraph.api.networks import Summary
+from moietygraph.cli.options import Format
+from moietygraph.cli.output import notify, print_json, print_rows, print_table, say
+from moietygraph.report.wording import counted, cover_sentence, rank_sentence
+from moietygraph.store.base import Answer
+
+_MOST_MOIETIES = 12
+_MOST_REACTING = 3
+_MOST_SKIPPED = 3
+_CSV_COLUMNS = (
+    *("network", "id", "formula", "smiles", "mass", "atoms"),
+    *("representative", "mass_share", "label", "kind", "vector"),
+)
+
+
+def print_summaries(
+    summaries: Sequence[Summary], output: Format, *, everything: bool = False
+) -> None:
+    """Print one object for one network and a list for several; as CSV, a row per moiety."""
+    for index, summary in enumerate(summaries):
+        if output is Format.TABLE:
+            print(end="\n" * bool(index))
+            _print_totals(summary)
+            _print_results(summary, everything)
+        _notify_caveats(summary, everything)
+    if output is Format.JSON:
+        print_json(summaries[0] if len(summaries) == 1 else summaries)
+    elif output is Format.CSV:
+        rows = ({"network": s["name"]} | moiety for s in summaries for moiety in s["moieties"])
+        print_rows(Answer(_CSV_COLUMNS, rows), output)
+
+
+def _print_totals(summary: Summary) -> None:
+    heavy = "heavy " * (summary["hydrogens"] == "dropped")
+    totals = (
+        counted(summary["reactions"], "reaction"),
+        counted(summary["species"], "species", "species"),
+        counted(summary["atoms"], heavy + "atom"),
+        counted(summary["bonds"], "bond"),
+    )
+    say(f"{summary['name']}: {', '.join(totals)}")
+    if summary["pairing"] == "canonical":
+        say(f"Canonical pairing: {counted(summary['re_paired'], 'reaction')} re-paired.")
+    else:
+        say("Paired as mapped.")
+
+
+def _print_results(summary: Summary, everything: bool) -> None:
+    name = shlex.quote(summary["name"])
+    if summary["conserved_moieties"] is None:
+        say(f"Not analysed yet: moiety analyse {name}")
+        return
+    moieties, cover = summary["moieties"], summary["cover"]
+    shown = moieties if everything else moieties[:_MOST_MOIETIES]
+    say()
+    say(
+        f"{counted(len(moieties), 'conserved moiety', 'conserved moieties')} from "
+        f"{counted(summary['components'], 'component')}"
+    )
+    kinds = ["kind"] * any(moiety["kind"] for moiety in moieties)
+    print_table(
+        ["id", "formula", "species", "mass", *kinds, "found"],
+        [
+            [m["id"], m["formula"], len(m["vector"]), round(m["mass"])]
+            + [m[column] for column in (*kinds, "label")]
+            for m in shown
+        ],
+    )
+    if len(shown) < len(moieties):
+        say(f"... and {len(moieties) - len(shown):,} more: moiety show {name} --all")
+    say(rank_sentence(summary))
+    say()
+    say(cover_sentence(summary))
+    if everything and cover:
+        print_table(list(cover[0]), [list(row.values()) for row in cover])
+    elif cover:
+        largest = sorted(cover, key=lambda row: -row["bonds"])[:_MOST_REACTING]
+        listed = ", ".join(
+            f"{row['reaction']} ({counted(row['bonds'], 'bond')})" for row in largest
+        )
+        say(f"{'The largest are' if len(largest) < len(cover) else 'They are'} those of {listed}.")
+
+
+def _notify_caveats(summary: Summary, everything: bool) -> None:
+    for notice in summary["notices"]:
+        notify(f"Note: {notice}")
+    skipped = list(summary["skipped"].items())
+    shown = skipped if everything else skipped[:_MOST_SKIPPED]
+    for reaction, cause in shown:
+        notify(f"Skipped {reaction}: {cause}")
+    if len(shown) < len(skipped):
+        name = shlex.quote(summary["name"])
+        notify(f"... and {len(skipped) - len(shown):,} more skipped: moiety show {name} --all")

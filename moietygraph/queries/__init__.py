@@ -1,0 +1,1 @@
+"""Cypher in named queries, and the catalogue that reads them."""

@@ -1,0 +1,43 @@
+// name: network-list
+// Every network with its totals. Other data on a server may use the label, but not the version.
+// params:
+MATCH (n:Network) WHERE n.moietygraph_version IS NOT NULL
+OPTIONAL MATCH (a:Analysis {network: n.name})
+RETURN n.name AS name, n.pairing AS pairing, n.hydrogens AS hydrogens, n.reactions AS reactions,
+       n.species AS species, n.atoms AS atoms, a.conserved_moieties AS conserved_moieties,
+       a.reacting_moieties AS reacting_moieties
+ORDER BY name
+
+// name: network-totals
+// One network's totals and provenance.
+// params: network
+MATCH (n:Network {name: $network}) WHERE n.moietygraph_version IS NOT NULL
+OPTIONAL MATCH (a:Analysis {network: $network})
+RETURN n.name AS name, n.reactions AS reactions, n.species AS species, n.atoms AS atoms,
+       n.bonds AS bonds, n.atom_transitions AS atom_transitions, a.components AS components,
+       a.conserved_moieties AS conserved_moieties, a.reacting_bonds AS reacting_bonds,
+       a.reacting_moieties AS reacting_moieties, a.cover_bound AS cover_bound, a.rank AS rank,
+       a.left_nullity AS left_nullity, n.re_paired AS re_paired, n.provenance AS provenance
+
+// name: network-moieties
+// One network's conserved moieties.
+// params: network
+MATCH (m:Moiety {network: $network})
+RETURN m.id AS id, m.formula AS formula, m.smiles AS smiles, m.mass AS mass, m.atoms AS atoms,
+       m.representative AS representative, m.mass_share AS mass_share, m.label AS label,
+       m.kind AS kind
+ORDER BY m.number
+
+// name: network-vectors
+// The entries of L.
+// params: network
+MATCH (s:Species)-[c:CARRIES]->(m:Moiety {network: $network})
+RETURN m.id AS moiety, s.id AS species, c.instances AS instances
+ORDER BY s.key
+
+// name: network-cover
+// One network's reacting moieties.
+// params: network
+MATCH (r:ReactingMoiety {network: $network})
+RETURN r.id AS id, r.reaction AS reaction, r.bonds AS bonds, r.elements AS elements
+ORDER BY r.number

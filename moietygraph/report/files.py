@@ -1,0 +1,41 @@
+"""Write a file or folder whole or not at all."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from moietygraph.errors import InputError
+
+
+def require_writable(path: Path, *, overwrite: bool) -> None:
+    """Fail before any long work if `path` may not be written."""
+    if not path.parent.is_dir():
+        raise InputError(f"{path} cannot be written: there is no folder {path.parent}. Make it.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file.")
+    if (path.exists() or path.is_symlink()) and not overwrite:
+        raise InputError(f"{path} exists. Use --overwrite to replace it, or choose another path.")
+
+
+@contextmanager
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """Lend a folder on the file system of `path`, from which a rename is atomic."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".moiety-") as folder:
+            yield Path(folder)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror or error}. "
+            "Check the folder's permissions and free space."
+        ) from None
+
+
+@contextmanager
+def whole_file(path: Path, *, overwrite: bool) -> Iterator[Path]:
+    """Lend a path to write to, which becomes `path` only if the block succeeds."""
+    require_writable(path, overwrite=overwrite)
+    with scratch_beside(path) as folder:
+        yield folder / path.name
+        require_writable(path, overwrite=overwrite)
+        (folder / path.name).replace(path)

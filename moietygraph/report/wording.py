@@ -1,0 +1,45 @@
+"""Sentences about a network's summary, shared by the terminal and the HTML report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+
+def counted(number: int, singular: str, plural: str = "") -> str:
+    """Put a number before its noun.
+
+    Examples
+    --------
+    >>> counted(1, "moiety", "moieties"), counted(1200, "atom")
+    ('1 moiety', '1,200 atoms')
+    """
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def rank_sentence(summary: Mapping[str, Any]) -> str:
+    """Put rank(L) beside m - rank(N), and say what a difference means."""
+    rank, nullity = summary["rank"], summary["left_nullity"]
+    figures = f"rank(L) = {rank:,} and m - rank(N) = {nullity:,}: "
+    if rank == nullity:
+        return figures + "the moieties account for every conservation relation."
+    relations = counted(nullity - rank, "conservation relation")
+    return (
+        f"{figures}the moieties leave {relations} unexplained, as when electrons, or atoms that "
+        "the mappings mix, are conserved."
+    )
+
+
+def cover_sentence(summary: Mapping[str, Any]) -> str:
+    """Say how many reacting moieties there are, and whether that is proven the fewest."""
+    size = summary["reacting_moieties"]
+    if not size:
+        return "No bond changes, so there are no reacting moieties."
+    covers = (
+        f"{counted(size, 'reacting moiety', 'reacting moieties')} cover{'s' * (size == 1)} "
+        f"{counted(summary['reacting_bonds'], 'reacting bond')}"
+    )
+    if summary["cover_minimal"]:
+        return f"{covers} (proven minimal)."
+    return (
+        f"{covers}. This is not proven minimal: time ran out with a lower bound of "
+        f"{summary['cover_bound']:,}. Analyse again with a longer --time-limit."
+    )
