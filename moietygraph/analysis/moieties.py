@@ -130,6 +130,8 @@ def moiety_table(network: Network, moieties: list[Moiety], kinds: list[str]) -> 
             for species, moiety in zip(representatives, moieties, strict=True)
         ],
         kind=kinds,
+        composite=[""] * len(moieties),
+        parts=[""] * len(moieties),
     )
 
 

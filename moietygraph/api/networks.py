@@ -6,7 +6,7 @@ from typing import Any
 from moietygraph.api.base import Address, Connected
 from moietygraph.errors import DatabaseError, InputError
 from moietygraph.progress import stage
-from moietygraph.store.base import Answer
+from moietygraph.store.base import Answer, Row
 from moietygraph.store.schema import NODES, RELATIONSHIPS
 
 Summary = dict[str, Any]
@@ -45,10 +45,7 @@ class Networks(Connected):
             **summary,
             "cover_minimal": None if slots.results is None else minimal,
             **provenance,
-            "moieties": [
-                moiety | {"kind": moiety["kind"] or None, "vector": vectors[moiety["id"]]}
-                for moiety in moieties
-            ],
+            "moieties": [_moiety(moiety, vectors[moiety["id"]]) for moiety in moieties],
             "cover": list(cover),
         }
 
@@ -82,3 +79,12 @@ class Networks(Connected):
                 f"{self.address} already has a network {name!r}. "
                 "Use --replace to replace it, or choose another name."
             )
+
+
+def _moiety(stored: Row, vector: dict[str, int]) -> Row:
+    return stored | {
+        "kind": stored["kind"] or None,
+        "composite": stored["composite"] or None,
+        "parts": json.loads(stored["parts"] or "[]"),
+        "vector": vector,
+    }

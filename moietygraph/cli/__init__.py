@@ -1,10 +1,10 @@
 """The ``moiety`` command: parse, call the API, print."""
 
-from moietygraph.cli import comparing, demo, exploring, loading, networks, picturing
+from moietygraph.cli import comparing, demo, exploring, loading, networks, picturing, relating
 from moietygraph.cli.application import new_app
 
 app = new_app()
-for group in (demo, loading, networks, exploring, comparing, picturing):
+for group in (demo, loading, networks, exploring, comparing, relating, picturing):
     app.add_typer(group.commands)
 
 

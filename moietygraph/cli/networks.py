@@ -26,6 +26,9 @@ commands = typer.Typer()
 @commands.command()
 def analyse(
     names: NetworkNames,
+    composites: Annotated[
+        bool, typer.Option("--composites", help="Also split composite moieties.")
+    ] = False,
     time_limit: TimeLimit = TIME_LIMIT,
     db: Db = None,
     output: OutputFormat = Format.TABLE,
@@ -33,7 +36,8 @@ def analyse(
     """Find the moieties of loaded networks, replacing earlier results."""
     with Database(db) as database:
         summaries = [
-            database.analyse(name, time_limit=time_limit) for name in _stored(database, names)
+            database.analyse(name, composites=composites, time_limit=time_limit)
+            for name in _stored(database, names)
         ]
     print_summaries(summaries, output)
 

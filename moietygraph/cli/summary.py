@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from moietygraph.api.networks import Summary
 from moietygraph.cli.options import Format
 from moietygraph.cli.output import notify, print_json, print_rows, print_table, say
-from moietygraph.report.wording import counted, cover_sentence, rank_sentence
+from moietygraph.report.wording import composite_sentence, counted, cover_sentence, rank_sentence
 from moietygraph.store.base import Answer
 
 _MOST_MOIETIES = 12
@@ -14,7 +14,7 @@ _MOST_REACTING = 3
 _MOST_SKIPPED = 3
 _CSV_COLUMNS = (
     *("network", "id", "formula", "smiles", "mass", "atoms"),
-    *("representative", "mass_share", "label", "kind", "vector"),
+    *("representative", "mass_share", "label", "kind", "composite", "parts", "vector"),
 )
 
 
@@ -74,6 +74,10 @@ def _print_results(summary: Summary, everything: bool) -> None:
     if len(shown) < len(moieties):
         say(f"... and {len(moieties) - len(shown):,} more: moiety show {name} --all")
     say(rank_sentence(summary))
+    if any(moiety["composite"] for moiety in moieties):
+        say(composite_sentence(summary))
+    for moiety in moieties if everything else ():
+        _print_parts(moiety)
     say()
     say(cover_sentence(summary))
     if everything and cover:
@@ -84,6 +88,12 @@ def _print_results(summary: Summary, everything: bool) -> None:
             f"{row['reaction']} ({counted(row['bonds'], 'bond')})" for row in largest
         )
         say(f"{'The largest are' if len(largest) < len(cover) else 'They are'} those of {listed}.")
+
+
+def _print_parts(moiety: Summary) -> None:
+    for number, part in enumerate(moiety["parts"], 1):
+        terms = (species if n == 1 else f"{n} {species}" for species, n in part.items())
+        say(f"{moiety['id']}, part {number}: {' + '.join(terms)}")
 
 
 def _notify_caveats(summary: Summary, everything: bool) -> None:

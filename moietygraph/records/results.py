@@ -25,6 +25,10 @@ class Moieties:
     label: Texts
     kind: Texts
     """``internal``, ``transitive`` or ``integrative``; empty without a model's exchanges."""
+    composite: Texts
+    """``yes``, ``no`` or ``undecided``; empty unless it was asked for."""
+    parts: Texts
+    """For a composite moiety, JSON: the conserved vectors that its row of L is the sum of."""
 
 
 @dataclass(frozen=True, eq=False)

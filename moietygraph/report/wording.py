@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+_MOST_NAMED = 5
+
 
 def counted(number: int, singular: str, plural: str = "") -> str:
     """Put a number before its noun.
@@ -26,6 +28,18 @@ def rank_sentence(summary: Mapping[str, Any]) -> str:
         f"{figures}the moieties leave {relations} unexplained, as when electrons, or atoms that "
         "the mappings mix, are conserved."
     )
+
+
+def composite_sentence(summary: Mapping[str, Any]) -> str:
+    """Name the moieties that were found to be composite, and count those left undecided."""
+    split = [moiety for moiety in summary["moieties"] if moiety["composite"] == "yes"]
+    undecided = sum(moiety["composite"] == "undecided" for moiety in summary["moieties"])
+    named = [f"{m['id']} ({m['formula']}, {len(m['parts'])} parts)" for m in split[:_MOST_NAMED]]
+    more = f" and {len(split) - len(named):,} more" * (len(split) > len(named))
+    sentence = f"Composite: {', '.join(named) or 'none'}{more}."
+    if undecided:
+        sentence += f" Time ran out on {undecided:,}: analyse again with a longer --time-limit."
+    return sentence
 
 
 def cover_sentence(summary: Mapping[str, Any]) -> str:

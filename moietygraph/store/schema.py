@@ -160,6 +160,8 @@ _NODES = (
             _float("mass_share", "One instance's fraction of the representative's analysed mass"),
             _text("label", "Such as `in coa[c], 98% of its mass`"),
             _text("kind", "`internal`, `transitive` or `integrative`; empty without exchanges"),
+            _text("composite", "`yes`, `no` or `undecided`; empty without `--composites`"),
+            _text("parts", "If composite, JSON: conserved vectors that sum to its row of L"),
         ),
     ),
     Node(

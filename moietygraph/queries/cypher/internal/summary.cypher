@@ -25,7 +25,7 @@ RETURN n.name AS name, n.reactions AS reactions, n.species AS species, n.atoms A
 MATCH (m:Moiety {network: $network})
 RETURN m.id AS id, m.formula AS formula, m.smiles AS smiles, m.mass AS mass, m.atoms AS atoms,
        m.representative AS representative, m.mass_share AS mass_share, m.label AS label,
-       m.kind AS kind
+       m.kind AS kind, m.composite AS composite, m.parts AS parts
 ORDER BY m.number
 
 // name: network-vectors
