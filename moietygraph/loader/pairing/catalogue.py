@@ -57,7 +57,7 @@ def catalogue_of(molecules: Sequence[Molecule]) -> tuple[Catalogue, Drawings]:
 
 
 def _identity(batch: Batch, conjugation: Conjugation) -> Hashes:
-    """Colour atoms by all that tells one structure from another, which a resonance form does not."""
+    """Colour atoms by all that tells structures apart, which a resonance form does not."""
     pools = conjugation.system * len(Pool) + conjugation.pool
     shared_charge = totals(pools, batch.charges, 0)[pools]
     return mix(conjugation.colour, np.where(conjugation.pool, shared_charge, batch.charges))

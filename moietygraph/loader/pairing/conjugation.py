@@ -110,7 +110,8 @@ def _is_plain_heteroatom(batch: Batch) -> Flags:
     """Flag N, O, S and Se with a full octet: neither radicals nor hypervalent."""
     usual = _HETERO_VALENCE[batch.elements]
     valence = batch.degree + batch.hydrogens + batch.pi_bonds
-    return np.logical_and(usual > 0, valence - batch.charges == usual)
+    is_plain: Flags = (usual > 0) & (valence - batch.charges == usual)
+    return is_plain
 
 
 def _is_ylide(batch: Batch) -> Flags:

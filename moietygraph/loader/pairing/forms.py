@@ -98,7 +98,8 @@ def solve(costs: Ints, matrix: coo_array, lower: Ints, upper: Ints, limits: Ints
             f"No resonance form was found for a conjugated system ({result.message}). "
             "Load the network with --pairing as-mapped."
         )
-    return np.rint(result.x).astype(np.int64)
+    solution: Ints = np.rint(result.x).astype(np.int64)
+    return solution
 
 
 @dataclass(frozen=True, eq=False)

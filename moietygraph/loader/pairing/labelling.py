@@ -42,7 +42,7 @@ def canonical_labels(graph: Ints, colour: Column, edges: Ints) -> Ints:
     graph = graph[by_colour]
     new_colour = run_starts(graph, colour[by_colour])
     shade = np.cumsum(new_colour)
-    local_shade = shade - shade[start[graph]]
+    local_shade: Ints = shade - shade[start[graph]]
 
     ends = position[edges]
     ends = ends[np.argsort(ends[:, 0], kind="stable")]

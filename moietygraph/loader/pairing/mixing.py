@@ -3,6 +3,9 @@
 Every atom transition merges the components of its two ends. The transitions that leave no choice
 are made first. Then come the choices that keep equivalent atoms equivalent, and last those that
 tell them apart, each time in the way that merges fewest components.
+
+The exception is a molecule such as O2 whose two atoms part. No enzyme can tell them apart, so
+sending the same one to water in every reaction would invent a moiety. They are joined instead.
 """
 
 from dataclasses import dataclass
@@ -74,9 +77,9 @@ def _settle(state: Superposition, sites: Sites, stand_in: Ints, orbit: Ints, tur
         totals(point[ends], state.reactivity()[ends], len(site)).tolist(),
         _reach(sites) + [[len(site) + anchor] for anchor in range(len(anchors))],
     )
-    starts = sites.start.tolist()
+    starts, is_parted = sites.start.tolist(), _parted_diatomics(state, sites).tolist()
     for index in order.tolist():
-        mixer.settle(sites.groups[index], starts[index])
+        mixer.settle(sites.groups[index], starts[index], is_parted[index])
     positions = [reach[0] for reach in mixer.reach[: len(site)]]
     destination[sites.slots] = sites.slots[positions]
     return destination
@@ -104,6 +107,15 @@ def _order(
         turn[sites.slots[sites.start[:-1]]],
         cluster,
         -anchors,
+    )
+
+
+def _parted_diatomics(state: Superposition, sites: Sites) -> Flags:
+    """Flag the sites that are a molecule of two atoms, each bound for another molecule."""
+    copies, first = state.copies, sites.slots[sites.start[:-1]]
+    first_bound_for, second_bound_for = copies.owner[state.partner[[first, first + 1]]]
+    return np.logical_and(
+        copies.sizes[copies.owner[first]] == 2, first_bound_for != second_bound_for
     )
 
 
@@ -136,23 +148,27 @@ class _Mixer:
             merged_into[component] = component = merged_into[merged_into[component]]
         return component
 
-    def settle(self, group: Group, start: int) -> None:
+    def settle(self, group: Group, start: int, join: bool) -> None:
         """Arrange one site, and make the transitions whose other end is settled too."""
         points = range(start, start + group.size)
         roots = [self.root(position) for position in points]
         is_mixed = len(set(roots)) == 1
-        arrangement = range(group.size) if is_mixed else self._best(group, points, roots)
+        arrangement = range(group.size) if is_mixed else self._best(group, points, roots, join)
         for position, point in zip(points, arrangement, strict=True):
             self.reach[start + point] = [position]
             for partner in self.partners[start + point]:
                 if len(self.reach[partner]) == 1:
                     self.merged_into[self.root(self.reach[partner][0])] = self.root(position)
 
-    def _best(self, group: Group, points: range, roots: list[int]) -> list[int]:
+    def _best(self, group: Group, points: range, roots: list[int], join: bool) -> list[int]:
         wanted = [
             [frozenset(map(self.root, self.reach[partner])) for partner in self.partners[point]]
             for point in points
         ]
+        if join:
+            for first, second in ((0, 1), (1, 0)):
+                if roots[1] in wanted[first][0] or roots[0] in wanted[second][0]:
+                    return [first, second]
         reactivity = self.reactivity[points.start : points.stop]
 
         def cost(choice: Choice, arrangement: list[int]) -> tuple[int, int]:

@@ -98,14 +98,13 @@ class _Sheets:
         linked = linked[np.argsort(self.row[linked], kind="stable")]
         first = np.searchsorted(self.row[linked], np.arange(len(place) + 1)).tolist()
         link_shift, link_route, link_row = (
-            memoryview(column)
-            for column in (shift[linked], route[linked], self.row[partner[linked]])
+            column.data for column in (shift[linked], route[linked], self.row[partner[linked]])
         )
-        routes, far_cell = memoryview(chosen_route), memoryview(self.cell[partner])
+        routes, far_cell = chosen_route.data, self.cell[partner].data
 
         wish, is_taken = [UNKNOWN] * len(place), [False] * len(place)
         for seed, own, start, end in zip(
-            *(memoryview(c[seeds]) for c in (self.row[slots], self.cell[slots], low, high)),
+            *(c[seeds].data for c in (self.row[slots], self.cell[slots], low, high)),
             strict=True,
         ):
             if wish[seed] != UNKNOWN:

@@ -7,6 +7,7 @@ between the slots of a copy by one of its symmetries, which is all that is ever 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -106,7 +107,7 @@ class Superposition:
         source = ranges(old.start[order], old.sizes[order])
         return Superposition(copies, inverse(source)[self.partner[source]], self.row[source])
 
-    def relabelled(self, **columns: Ints) -> "Superposition":
+    def relabelled(self, **columns: Any) -> "Superposition":
         """Replace columns of the copies."""
         return replace(self, copies=replace(self.copies, **columns))
 
