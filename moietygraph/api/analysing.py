@@ -36,8 +36,9 @@ class Analysing(Loading):
         """
         from moietygraph.analysis.composites import with_composites
         from moietygraph.analysis.pipeline import analyse
+        from moietygraph.keys import substructures
         from moietygraph.store.decoding import NETWORK_TABLES, network_from
-        from moietygraph.store.encoding import result_tables
+        from moietygraph.store.encoding import result_tables, shared_tables
 
         require_seconds(time_limit)
         with stage("Reading the graph"):
@@ -47,7 +48,8 @@ class Analysing(Loading):
         if composites:
             results = with_composites(network, results, time_limit)
         with stage("Writing results"):
-            self._store.write_results(name, slots, result_tables(network, results))
+            skeletons = shared_tables("HAS_SUBSTRUCTURE", substructures(network, results))
+            self._store.write_results(name, slots, result_tables(network, results) | skeletons)
         return self.show(name)
 
     def run(

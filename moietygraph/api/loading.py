@@ -93,10 +93,14 @@ class Loading(Networks):
         return [self.show(name) for name in models]
 
     def _write_network(self, name: str, network: Network, replace: bool) -> None:
-        from moietygraph.store.encoding import network_tables
+        from moietygraph.keys import centres, compounds
+        from moietygraph.store.encoding import network_tables, shared_tables
 
         with stage("Writing the graph"):
-            self._store.write_network(name, network_tables(name, network), replace=replace)
+            tables = network_tables(name, network)
+            tables |= shared_tables("IS_COMPOUND", compounds(network))
+            tables |= shared_tables("HAS_CENTRE", centres(network))
+            self._store.write_network(name, tables, replace=replace)
 
 
 def check(sources: Sources, *, model: Any = None, **options: Any) -> dict[str, Any]:

@@ -202,6 +202,7 @@ _NODES = (
         (
             _text("formula", "Of its heavy atoms"),
             _text("smiles", "As the first network to hold it gave it"),
+            _text("constitution", "Its key without stereochemistry: equal for stereoisomers"),
         ),
         names_network=False,
     ),
@@ -218,9 +219,9 @@ _NODES = (
     Node(
         "ReactionCentre",
         "shared",
-        "A pattern of bond changes between heavy atoms, in either direction.",
+        "A pattern of bond changes, in either direction and whatever the bond orders.",
         (
-            _text("pattern", "Reaction SMARTS of the changed bonds"),
+            _text("pattern", "Reaction SMARTS of the bonds that break and form"),
             _text("description", "The changes in words"),
         ),
         names_network=False,
@@ -269,7 +270,7 @@ _RELATIONSHIPS = (
         "Reaction",
         "ReactionCentre",
         "network",
-        "Absent where no bond between heavy atoms changes.",
+        "Absent where only protons and electrons move, or nothing changes.",
     ),
     Relationship(
         "IN_COMPONENT",
