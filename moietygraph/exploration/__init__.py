@@ -1,0 +1,1 @@
+"""Follow atoms and bonds through one network: records in, plain rows out."""

@@ -1,0 +1,157 @@
+"""Follow two atoms of one molecule through all reactions, in both directions, until they part.
+
+Two atoms are in one moiety instance if every reaction keeps them in one molecule, and each with
+the same partner. So a cut has one of two reasons: somewhere a reaction sends them to different
+molecules, or reactions disagree about which atom is whose partner.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from heapq import heappop, heappush
+
+import numpy as np
+
+from moietygraph.records.network import Network
+
+Pair = tuple[int, int]
+"""Two atoms of one species."""
+
+CAUSES = ("breaks", "swaps", "separates")
+"""The plainest first."""
+
+
+@dataclass(frozen=True)
+class Blame:
+    """One reaction's part in a cut."""
+
+    reaction: int
+    cause: str
+    pair: Pair
+    """The two atoms as the reaction meets them."""
+    via: tuple[int, ...]
+    """The reactions that bring them there."""
+    against: int | None = None
+    """For a swap, a reaction that pairs them otherwise."""
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return len(self.via), CAUSES.index(self.cause)
+
+
+@dataclass(frozen=True)
+class _Fate:
+    """What the reactions of a species do to a pair of its atoms."""
+
+    kept: dict[Pair, list[int]]
+    """The pairs that it becomes, and by which reactions."""
+    parted: list[int]
+
+
+@dataclass(frozen=True)
+class _Route:
+    via: tuple[int, ...]
+    unbonding: Blame | None
+    """If the atoms arrive without their bond, the rearrangement that broke it on the way."""
+
+
+class PairFollower:
+    """Finds the reactions that keep two bonded atoms from being in one moiety instance."""
+
+    def __init__(self, network: Network) -> None:
+        transitions, size = network.transitions, len(network.atoms.element)
+        sources = np.concatenate([transitions.substrate, transitions.product])
+        copies = np.concatenate([transitions.substrate_copy, -transitions.product_copy])
+        order = np.argsort(sources, kind="stable")
+        self._bounds = np.searchsorted(sources[order], np.arange(size + 1))
+        self._steps = np.column_stack(
+            [
+                np.tile(transitions.reaction, 2),
+                copies,
+                np.concatenate([transitions.product, transitions.substrate]),
+                np.concatenate([transitions.product_copy, transitions.substrate_copy]),
+            ]
+        )[order]
+        self._size = size
+        self._bonds = set((network.bonds.first * size + network.bonds.second).tolist())
+        changes = np.bincount(network.changes.reaction, minlength=len(network.reactions.id))
+        self._changes: list[int] = changes.tolist()
+        self._fates: dict[Pair, _Fate] = {}
+
+    def blame(self, bond: Pair) -> list[Blame]:
+        """Give each responsible reaction once, where it comes nearest to the bond."""
+        partners = self._agreed_pairs(bond)
+        routes = self._routes(bond, partners)
+        found = []
+        for pair, route in routes.items():
+            fate = self._fate(pair)
+            cause = "breaks" if self._bonded(pair) else "separates"
+            here = [Blame(reaction, cause, pair, route.via) for reaction in fate.parted]
+            for image in fate.kept.keys() - routes.keys():
+                rival = partners.get(image[0]) or partners[image[1]]
+                others = [*fate.kept.get(rival, ()), *routes[rival].via[::-1], *route.via[::-1]]
+                for reaction in fate.kept[image]:
+                    against = next((other for other in others if other != reaction), None)
+                    here.append(Blame(reaction, "swaps", pair, route.via, against))
+            if here and route.unbonding:
+                here.append(route.unbonding)
+            found += here
+        best: dict[int, Blame] = {}
+        for blame in sorted(found, key=lambda b: (b.rank, b.pair, b.reaction, b.against or 0)):
+            best.setdefault(blame.reaction, blame)
+        return list(best.values())
+
+    def _agreed_pairs(self, start: Pair) -> dict[int, Pair]:
+        """Give each atom that the pair reaches one partner, trusting the likeliest steps first.
+
+        Those are steps that keep the bond, then that many reactions agree on, then of reactions
+        that change few bonds. What is left to contradict them is the odd one out.
+        """
+        partners: dict[int, Pair] = {}
+        waiting = [(False, 0, 0, start)]
+        while waiting:
+            pair = heappop(waiting)[-1]
+            if pair[0] in partners or pair[1] in partners:
+                continue
+            partners[pair[0]] = partners[pair[1]] = pair
+            for image, reactions in self._fate(pair).kept.items():
+                if image[0] not in partners:
+                    changes = self._changes[reactions[0]]
+                    heappush(waiting, (not self._bonded(image), -len(reactions), changes, image))
+        return partners
+
+    def _routes(self, start: Pair, partners: dict[int, Pair]) -> dict[Pair, _Route]:
+        """Find a shortest route to each agreed pair."""
+        routes, queue = {start: _Route((), None)}, [start]
+        for pair in queue:
+            route = routes[pair]
+            for image, (reaction, *_) in self._fate(pair).kept.items():
+                if image not in routes and partners.get(image[0]) == image:
+                    unbonding = route.unbonding or Blame(reaction, "breaks", pair, route.via)
+                    via = (*route.via, reaction)
+                    routes[image] = _Route(via, None if self._bonded(image) else unbonding)
+                    queue.append(image)
+        return routes
+
+    def _fate(self, pair: Pair) -> _Fate:
+        if pair not in self._fates:
+            kept, parted = defaultdict(set), set()
+            # Two atoms of a species take part in the same reactions, copy for copy.
+            for (reaction, _, first, copy), (_, _, second, other_copy) in zip(
+                *map(self._steps_of, pair), strict=True
+            ):
+                if copy == other_copy:
+                    kept[first, second].add(reaction)
+                else:
+                    parted.add(reaction)
+            simplest_first = {
+                image: sorted(reactions, key=lambda r: (self._changes[r], r))
+                for image, reactions in kept.items()
+            }
+            self._fates[pair] = _Fate(simplest_first, sorted(parted))
+        return self._fates[pair]
+
+    def _steps_of(self, atom: int) -> list[list[int]]:
+        return sorted(self._steps[self._bounds[atom] : self._bounds[atom + 1]].tolist())
+
+    def _bonded(self, pair: Pair) -> bool:
+        return min(pair) * self._size + max(pair) in self._bonds
