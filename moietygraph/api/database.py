@@ -3,11 +3,12 @@
 from moietygraph.api.analysing import Analysing
 from moietygraph.api.comparing import Comparing
 from moietygraph.api.exploring import Exploring
+from moietygraph.api.exporting import Exporting
 from moietygraph.api.picturing import Picturing
 from moietygraph.api.relating import Relating
 
 
-class Database(Analysing, Exploring, Comparing, Relating, Picturing):
+class Database(Analysing, Exploring, Comparing, Relating, Exporting, Picturing):
     """A graph database of metabolic networks and their moieties.
 
     Its methods pair with the commands of ``moiety``.

@@ -36,7 +36,8 @@ class Relating(Networks):
         >>> database = Database(getfixture("tmp_path") / "moiety.db")
         >>> _ = database.run(EXAMPLES["aconitase"])
         >>> oxygen = {"cit": 7, "icit": 7, "cisa": 6, "h2o": 1}
-        >>> [(t["multiple"], t["formula"]) for t in database.decompose("aconitase", oxygen)["terms"]]
+        >>> terms = database.decompose("aconitase", oxygen)["terms"]
+        >>> [(term["multiple"], term["formula"]) for term in terms]
         [(6, 'C6H3O6'), (1, 'H2O')]
         """
         from moietygraph.analysis.relations import Decomposition, decompose, imbalances

@@ -1,10 +1,19 @@
 """The ``moiety`` command: parse, call the API, print."""
 
-from moietygraph.cli import comparing, demo, exploring, loading, networks, picturing, relating
+from moietygraph.cli import (
+    comparing,
+    demo,
+    exploring,
+    exporting,
+    loading,
+    networks,
+    picturing,
+    relating,
+)
 from moietygraph.cli.application import new_app
 
 app = new_app()
-for group in (demo, loading, networks, exploring, comparing, relating, picturing):
+for group in (demo, loading, networks, exploring, comparing, relating, exporting, picturing):
     app.add_typer(group.commands)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from moietygraph.cli.options import Format
-from moietygraph.report.cells import write_csv
+from moietygraph.report.cells import one_line, write_csv
 from moietygraph.store.base import Answer
 
 # Rich takes about a millisecond per row, so longer tables are laid out plainly.
@@ -17,9 +17,7 @@ _MOST_WRAPPED_ROWS = 200
 
 def printable(text: str) -> str:
     """Escape control characters, so that users' text cannot steer the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    return "\n".join(map(one_line, text.split("\n")))
 
 
 def notify(message: str) -> None:

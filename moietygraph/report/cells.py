@@ -1,4 +1,4 @@
-"""Write rows as CSV that a spreadsheet opens as data."""
+"""Keep users' text as text in CSV cells and in lines of other formats."""
 
 import csv
 import json
@@ -25,8 +25,17 @@ def safe_cell(value: Any) -> Any:
     return value
 
 
-def write_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+def one_line(text: str) -> str:
+    """Spell out line breaks and control characters, for formats that have no escape for them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def write_csv(
+    stream: TextIO, columns: Sequence[str], rows: Iterable[Iterable[Any]], delimiter: str = ","
+) -> None:
     """Write a header and rows, every cell safe."""
-    writer = csv.writer(stream, lineterminator="\n")
+    writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
     writer.writerow(map(safe_cell, columns))
     writer.writerows(map(safe_cell, row) for row in rows)

@@ -39,3 +39,31 @@ def whole_file(path: Path, *, overwrite: bool) -> Iterator[Path]:
         yield folder / path.name
         require_writable(path, overwrite=overwrite)
         (folder / path.name).replace(path)
+
+
+def require_writable_folder(path: Path, *, overwrite: bool) -> None:
+    """Fail before any long work if files may not be written into `path`."""
+    if not path.is_dir():
+        if path.exists():
+            raise InputError(f"{path} is a file, and this export is a folder. Choose another path.")
+        require_writable(path, overwrite=False)
+    elif any(path.iterdir()) and not overwrite:
+        raise InputError(
+            f"{path} is not empty. Use --overwrite to replace files in it, or choose another path."
+        )
+
+
+@contextmanager
+def whole_folder(path: Path, *, overwrite: bool) -> Iterator[Path]:
+    """Lend a folder, whose files move to `path` if the block succeeds. Other files there stay."""
+    require_writable_folder(path, overwrite=overwrite)
+    existed = path.is_dir()
+    with scratch_beside(path / "files" if existed else path) as scratch:
+        draft = scratch / "draft"
+        draft.mkdir()
+        yield draft
+        if not existed:
+            draft.rename(path)
+            return
+        for file in list(draft.iterdir()):
+            file.replace(path / file.name)

@@ -1,0 +1,1 @@
+"""Write a network's results in formats that other programs read."""

@@ -1,0 +1,72 @@
+"""A stored species as an RDKit molecule whose atoms are in the order of their numbers."""
+
+import igraph
+import numpy as np
+from rdkit import Chem, rdBase
+
+from moietygraph.records.columns import Ints
+from moietygraph.records.network import Network
+
+_BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondType.TRIPLE}
+_PERCEPTION = Chem.SANITIZE_SYMMRINGS | Chem.SANITIZE_KEKULIZE | Chem.SANITIZE_FINDRADICALS
+
+
+def species_molecule(network: Network, species: int) -> Chem.Mol:
+    """Build a species with its stored bond orders, and the stereochemistry of its SMILES."""
+    start, stop = network.atom_offsets[species : species + 2].tolist()
+    atoms, bonds = network.atoms, network.bonds
+    columns = (atoms.element, atoms.isotope, atoms.hydrogens, atoms.charge)
+    rows = np.column_stack([column[start:stop] for column in columns])
+    own = slice(*np.searchsorted(bonds.first, [start, stop]))
+    ends = np.column_stack([bonds.first[own], bonds.second[own]]) - start
+    molecule = _with_stereo(network.species.smiles[species], rows, ends) or _plain(rows, ends)
+    for index, (_, _, hydrogens, charge) in enumerate(rows.tolist()):
+        atom = molecule.GetAtomWithIdx(index)
+        atom.SetFormalCharge(charge)
+        atom.SetNumExplicitHs(hydrogens)
+        atom.SetNoImplicit(True)
+        atom.SetIsAromatic(False)
+        atom.SetNumRadicalElectrons(0)
+    for pair, order in zip(ends.tolist(), bonds.order[own].tolist(), strict=True):
+        bond = molecule.GetBondBetweenAtoms(*pair)
+        bond.SetBondType(_BOND_TYPES[order])
+        bond.SetIsAromatic(False)
+        if order != 2:
+            bond.SetStereo(Chem.BondStereo.STEREONONE)
+    molecule.UpdatePropertyCache(strict=False)
+    Chem.SanitizeMol(molecule, _PERCEPTION)
+    return molecule
+
+
+def _plain(rows: Ints, ends: Ints) -> Chem.Mol:
+    molecule = Chem.RWMol()
+    for element, isotope, _, _ in rows.tolist():
+        atom = Chem.Atom(element)
+        atom.SetIsotope(isotope)
+        molecule.AddAtom(atom)
+    for pair in ends.tolist():
+        molecule.AddBond(*pair)
+    return molecule.GetMol()
+
+
+def _with_stereo(smiles: str, rows: Ints, ends: Ints) -> Chem.Mol | None:
+    """Renumber the SMILES' molecule, if it has stereochemistry and matches the stored graph."""
+    if not any(mark in smiles for mark in "@/\\"):
+        return None
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromSmiles(smiles, sanitize=False)
+        molecule.UpdatePropertyCache(strict=False)
+        Chem.SanitizeMol(molecule, _PERCEPTION, catchErrors=True)
+        Chem.AssignStereochemistry(molecule, cleanIt=True, force=True)
+    if molecule.GetNumAtoms() < len(rows):
+        molecule = Chem.AddHs(molecule)
+    written = [(a.GetAtomicNum(), a.GetIsotope(), a.GetTotalNumHs()) for a in molecule.GetAtoms()]
+    _, colours = np.unique(np.vstack([rows[:, :3], written]), axis=0, return_inverse=True)
+    pairs = [(bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()) for bond in molecule.GetBonds()]
+    same, order, _ = igraph.Graph(len(rows), ends.tolist()).isomorphic_bliss(
+        igraph.Graph(len(written), pairs),
+        return_mapping_12=True,
+        color1=colours[: len(rows)].tolist(),
+        color2=colours[len(rows) :].tolist(),
+    )
+    return Chem.RenumberAtoms(molecule, order) if same else None
