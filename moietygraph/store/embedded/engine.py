@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -53,35 +53,31 @@ class Engine:
     def __exit__(self, *failure: object) -> None:
         self.close()
 
-    def run(self, statement: str, **parameters: Any) -> list[list[Any]]:
+    def run(self, statement: str) -> list[list[Any]]:
         """Run one of our own statements, and give its rows."""
-        return self._call(lambda: list(self._connection.execute(statement, parameters)))
+        return self._call(lambda: list(self._connection.execute(statement)))
 
     def fetch(self, query: str, schema: pa.Schema) -> pa.Table:
         """Run one of our own queries, and give its rows as columns."""
 
         def fetch() -> pa.Table:
-            with self._connection.execute(query) as result:
-                return result.get_as_arrow(100_000).rename_columns(schema.names).cast(schema)
+            with self._connection.query_as_arrow(query, 100_000) as result:
+                return result.get_as_arrow().rename_columns(schema.names).cast(schema)
 
         return self._call(fetch)
 
-    def copy(self, table: str, rows: pa.Table) -> None:
-        """Add nodes or relationships in bulk. After a failure, only closing is safe."""
-        if not len(rows):
-            return
+    def feed(self, statement: str, rows: pa.Table) -> Any:
+        """Run a statement on ``$rows``, and give its first value. After a failure, only close."""
         # An empty batch makes the engine skip 2,048 rows without a word.
         parameters = {"rows": rows.from_batches([each for each in rows.to_batches() if len(each)])}
 
-        def copy() -> str:
+        def feed() -> Any:
             # Given text, the connection would cache the statement, and with it all the rows.
-            statement = self._prepare(f"COPY {table} FROM $rows", parameters)
-            with self._connection.execute(statement, parameters) as result:
-                return str(result.get_next()[0])
+            prepared = self._prepare(statement, parameters)
+            with self._connection.execute(prepared, parameters) as result:
+                return result.get_next()[0]
 
-        report = self._call(copy)
-        if not report.startswith(f"{len(rows)} "):
-            raise EngineError(f"Of {len(rows)} rows, {report}")
+        return self._call(feed)
 
     def objection(self, query: str) -> str:
         """Compile a query without running it, and give the engine's complaint, if any."""
@@ -119,10 +115,11 @@ class Engine:
             read_only=incoming is None,
             buffer_pool_size=buffer_pool,
             max_db_size=largest_file,
+            auto_checkpoint=False,
         )
         self._connection = self._ladybug.Connection(self._database)
         if incoming is not None:
-            # A failed COPY leaves a wrong primary-key index in memory, which must not be saved.
+            # A draft that is closed unfinished is thrown away.
             self._connection.execute("CALL force_checkpoint_on_close = false")
 
     def _prepare(self, query: str, parameters: dict[str, Any]) -> Any:
@@ -130,21 +127,25 @@ class Engine:
 
     def _call(self, work: Callable[[], Outcome]) -> Outcome:
         """Work in another thread, so that this one can answer Ctrl-C by stopping the engine."""
-        job = self._worker.submit(work)
+        try:
+            return self._finished(self._worker.submit(work)).result()
+        except (RuntimeError, MemoryError, IndexError, UnicodeDecodeError) as error:
+            # These are what the C++ library's exceptions become.
+            raise EngineError(str(error) or "Out of memory") from error
+
+    def _finished(self, job: Future[Outcome]) -> Future[Outcome]:
         try:
             # Windows delivers Ctrl-C only between waits.
             while not wait([job], timeout=0.05).done:
                 pass
         finally:
             while not job.done():
-                if self._connection is not None:
-                    self._connection.interrupt()
-                wait([job], timeout=0.05)
-        try:
-            return job.result()
-        except (RuntimeError, MemoryError, IndexError, UnicodeDecodeError) as error:
-            # These are what the C++ library's exceptions become.
-            raise EngineError(str(error) or "Out of memory") from error
+                # Closing the database under a running statement would crash the process.
+                with suppress(KeyboardInterrupt):
+                    if self._connection is not None:
+                        self._connection.interrupt()
+                    wait([job], timeout=0.05)
+        return job
 
 
 def import_ladybug() -> Any:

@@ -20,7 +20,8 @@ _TYPES = {"integer": "INT64", "float": "DOUBLE", "text": "STRING", "boolean": "B
 
 
 def create_tables(engine: Engine, last_slot: int = 0) -> None:
-    """Lay out an empty database."""
+    """Lay out an empty database, without indexes: it then fills twice as fast, and is smaller."""
+    engine.run("CALL enable_default_hash_index = false")
     for node in NODES.values():
         key = f"key {'STRING' if node.part == 'shared' else 'INT64'} PRIMARY KEY"
         network = ", network STRING" if node.names_network else ""
@@ -30,6 +31,21 @@ def create_tables(engine: Engine, last_slot: int = 0) -> None:
         engine.run(f"CREATE REL TABLE {link.type}({ends}{_columns(link.properties)})")
     engine.run(f"CREATE NODE TABLE {DATABASE}(format INT64 PRIMARY KEY, last_slot INT64)")
     engine.run(f"CREATE (:{DATABASE} {{format: {FORMAT_VERSION}, last_slot: {last_slot}}})")
+
+
+def index(engine: Engine, labels: list[str]) -> None:
+    """Index the keys of labels, without which the engine adds no nodes to those that it has."""
+    indexed = {name for (name,) in engine.run("CALL show_indexes() RETURN table_name")}
+    for label in labels:
+        if label not in indexed:
+            engine.run(f"CREATE HASH INDEX {label}_key FOR (n:{label}) ON (n.key)")
+
+
+def extents(engine: Engine) -> dict[str, int]:
+    """Count the rows that each label takes up, those of deleted nodes included."""
+    return {
+        label: engine.run(f"CALL stats_info('{label}') RETURN cardinality")[0][0] for label in NODES
+    }
 
 
 def check_format(engine: Engine, path: Path) -> None:

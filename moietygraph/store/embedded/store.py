@@ -1,10 +1,10 @@
-"""A database in one file, which is open and locked only while it is in use."""
+"""A database in one file, which is open only while it is in use."""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +12,10 @@ from moietygraph.errors import DatabaseError, InputError, not_found
 from moietygraph.store.base import Answer, Slots, Store, Tables
 from moietygraph.store.embedded import files, layout, querying
 from moietygraph.store.embedded.engine import Engine, import_ladybug
-from moietygraph.store.embedded.lock import locked
+from moietygraph.store.embedded.failures import explaining
 
 if TYPE_CHECKING:
-    from moietygraph.store.embedded.writing import Change
+    from moietygraph.store.embedded.change import Change
 
 Plan = Callable[[dict[str, Slots], int], "Change"]
 """Decide a change from the networks that are stored and the last slot that was given out."""
@@ -30,7 +30,6 @@ class EmbeddedStore(Store):
         self._turn = threading.RLock()
         self._reading_blocks = 0
         self._reader: Engine | None = None
-        self._held = ExitStack()
 
     @property
     def address(self) -> str:
@@ -64,7 +63,7 @@ class EmbeddedStore(Store):
             return slots, pull_tables(engine.fetch, slots, tables)
 
     def write_network(self, name: str, tables: Tables, *, replace: bool) -> None:
-        from moietygraph.store.embedded.writing import Change
+        from moietygraph.store.embedded.change import Change
 
         def plan(networks: dict[str, Slots], last: int) -> Change:
             if name in networks and not replace:
@@ -78,7 +77,7 @@ class EmbeddedStore(Store):
         self._write(f"writing {name!r}", plan)
 
     def write_results(self, name: str, analysed: Slots, tables: Tables) -> None:
-        from moietygraph.store.embedded.writing import Change
+        from moietygraph.store.embedded.change import Change
 
         def plan(networks: dict[str, Slots], last: int) -> Change:
             old = _find(name, networks)
@@ -91,7 +90,7 @@ class EmbeddedStore(Store):
         self._write(f"writing the results of {name!r}", plan)
 
     def remove(self, name: str) -> None:
-        from moietygraph.store.embedded.writing import Change
+        from moietygraph.store.embedded.change import Change
 
         def plan(networks: dict[str, Slots], last: int) -> Change:
             return Change(name, last, _find(name, networks), ("network", "results"))
@@ -100,63 +99,39 @@ class EmbeddedStore(Store):
 
     def close(self) -> None:
         with self._turn:
-            self._reader = None
-            self._held.close()
+            reader, self._reader = self._reader, None
+            if reader is not None:
+                reader.close()
 
     @contextmanager
     def _read(self) -> Iterator[Engine]:
-        with self._turn, self.reading(), files.explaining(self._path):
+        with self._turn, self.reading(), explaining(self._path):
             if self._reader is None:
-                try:
-                    self._reader = self._open_reader()
-                except BaseException:
-                    self.close()
-                    raise
+                exists = files.holds_database(self._path)
+                self._reader = files.open_to_read(self._path) if exists else files.open_empty()
             yield self._reader
 
-    def _open_reader(self) -> Engine:
-        hold = self._held.enter_context
-        if not files.holds_database(self._path):
-            return hold(files.open_empty())
-        hold(locked(self._path, "reading", exclusive=False))
-        try:
-            return hold(files.open_to_read(self._path))
-        except files.RecoveryNeeded:
-            self._held.close()
-        hold(locked(self._path, "recovering", exclusive=True))
-        return hold(files.open_recovered(self._path))
-
     def _write(self, activity: str, plan: Plan) -> None:
-        with self._turn, files.explaining(self._path):
-            # Within a `reading` block, the next read opens the database again.
-            self.close()
-            import_ladybug()
-            if not files.holds_database(self._path):
-                # A refusal should leave neither a folder nor a lock file behind.
-                plan({}, 0)
-                self._path.parent.mkdir(parents=True, exist_ok=True)
-            files.check_writable(self._path)
-            with locked(self._path, activity, exclusive=True):
-                self._apply(plan)
-
-    def _apply(self, plan: Plan) -> None:
         from moietygraph.store.embedded import writing
+        from moietygraph.store.embedded.lock import locked
 
         path = self._path
-        files.discard_draft(path)
-        if not files.holds_database(path):
-            with files.replacement(path) as draft:
-                writing.rebuild(None, draft, plan({}, 0), stored=0)
-            return
-        with files.open_recovered(path) as source:
-            change = plan(layout.networks(source), layout.last_slot(source))
-            if writing.rebuilding_pays(source, change):
-                with files.replacement(path) as draft:
-                    writing.rebuild(source, draft, change, path.stat().st_size)
-                    # Windows cannot replace a file that is open.
-                    source.close()
-                return
-        writing.edit(path, change)
+        with self._turn, explaining(path):
+            # Within a `reading` block, the next read opens the new state.
+            self.close()
+            import_ladybug()
+            if not files.holds_database(path):
+                # A refusal should leave neither a folder nor a lock file behind.
+                plan({}, 0)
+                path.parent.mkdir(parents=True, exist_ok=True)
+            files.check_writable(path)
+            with locked(path, activity), files.replacement(path) as draft:
+                if not files.holds_database(path):
+                    return writing.create(draft, plan({}, 0))
+                # Thorough, or damage would be copied into the draft and sealed there.
+                with files.open_to_read(path, thorough=True) as source:
+                    change = plan(layout.networks(source), layout.last_slot(source))
+                    return writing.revise(path, source, draft, change)
 
 
 def _find(name: str, networks: dict[str, Slots]) -> Slots:

@@ -1,113 +1,81 @@
-"""The two ways to change a database: in place in one transaction, or as a new file."""
+"""The two ways to draft a changed database: edit a copy of the file, or rebuild it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from moietygraph.progress import stage, track
-from moietygraph.store.base import Slots, Tables
-from moietygraph.store.embedded import layout
+from moietygraph.store.embedded import files, layout
+from moietygraph.store.embedded.change import Change
 from moietygraph.store.embedded.engine import Engine
-from moietygraph.store.embedded.layout import SHARED, TABLES
-from moietygraph.store.pull import stored_schema, with_keys, within
+from moietygraph.store.embedded.filling import fill
+from moietygraph.store.embedded.layout import SHARED
+from moietygraph.store.pull import stored_schema, within
 from moietygraph.store.schema import NODES, RELATIONSHIPS, Part
 
 # Costs, in atoms copied to a new file along with their share of the network. The engine deletes row
-# by row, and any edit makes it go through a whole block of 131,072 nodes for each table it touches.
-_COPIES_PER_DELETION = 4
-_COPIES_PER_EDIT = 30_000
+# by row, and adds to a table that has rows more slowly than it fills an empty one.
+_COPIES_PER_DELETION = 6
+_COPIES_PER_ADDITION = 1
+_COPIES_PER_EDIT = 20_000
 # Roughly how a network's rows divide.
 _SHARES: dict[Part, float] = {"network": 0.55, "results": 0.45}
 
 
-@dataclass(frozen=True)
-class Change:
-    """Delete `parts` of the network that is in the slots `old`, and put `tables` in `new`."""
-
-    name: str
-    last_slot: int
-    old: Slots | None = None
-    parts: tuple[Part, ...] = ()
-    new: Slots | None = None
-    tables: Tables = field(default_factory=dict)
-
-    def deletes(self, part: Part) -> bool:
-        if self.old is None or part not in self.parts:
-            return False
-        return part == "network" or self.old.results is not None
-
-    def doomed(self, table: str) -> str | None:
-        """Give the condition on `n`, or on a relationship's source `n`, for being deleted."""
-        link = RELATIONSHIPS.get(table)
-        if self.old and self.deletes((link or NODES[table]).part):
-            return within("n", link.source if link else table, self.old)
-        return None
-
-    def additions(self, table: str) -> pa.Table:
-        if self.new is None or not len(self.tables.get(table, ())):
-            return stored_schema(table).empty_table()
-        return with_keys(table, self.tables, self.name, self.new)
-
-    @property
-    def size(self) -> int:
-        return sum(rows.nbytes for rows in self.tables.values())
+def create(draft: Path, change: Change) -> None:
+    """Draft a database's first state."""
+    _build(draft, change, change.additions, change.size)
 
 
-def rebuilding_pays(engine: Engine, change: Change) -> bool:
+def revise(path: Path, source: Engine, draft: Path, change: Change) -> None:
+    """Draft the database at `path`, which is open as `source`, as changed."""
+    stored = path.stat().st_size
+    extents = layout.extents(source)
+    if _rebuilding_pays(source, change, extents) and not layout.has_additions(source):
+        _build(draft, change, lambda table: _merged(source, table, change), change.size + stored)
+    else:
+        files.clone(path, draft)
+        with Engine(draft, incoming=change.size + stored // 4) as engine:
+            _edit(engine, change, extents)
+
+
+def _rebuilding_pays(source: Engine, change: Change, extents: dict[str, int]) -> bool:
     """Tell whether to copy what remains, which also frees the space of earlier deletions."""
     share = sum(share for part, share in _SHARES.items() if change.deletes(part))
+    if not share and not any(extents[label] for label in NODES if change.adds(label)):
+        return False
+    alive = {
+        label: source.run(f"MATCH (n:{label}) RETURN count(*)")[0][0]
+        for label in ("Atom", "Component")
+    }
+    if any(extents[label] > 2 * count for label, count in alive.items()):
+        return True
     deleted = 0.0
     if change.old and share:
         atoms = f"MATCH (n:Atom) WHERE {within('n', 'Atom', change.old)} RETURN count(*)"
-        deleted = share * engine.run(atoms)[0][0]
-    [[alive, last]] = engine.run("MATCH (n:Atom) RETURN count(*), max(offset(id(n)))")
-    cheaper = alive - deleted <= _COPIES_PER_EDIT + _COPIES_PER_DELETION * deleted
-    mostly_dead = (last or 0) > 2 * alive
-    return (cheaper or mostly_dead) and not layout.has_additions(engine)
+        deleted = share * source.run(atoms)[0][0]
+    added = change.adds("Atom") * _SHARES["network"]
+    added += change.adds("IN_COMPONENT") * _SHARES["results"]
+    editing = _COPIES_PER_EDIT + _COPIES_PER_DELETION * deleted + _COPIES_PER_ADDITION * added
+    return bool(alive["Atom"] - deleted <= editing)
 
 
-def edit(path: Path, change: Change) -> None:
-    """Apply a change in one transaction."""
-    with Engine(path, incoming=change.size + path.stat().st_size // 4) as engine:
-        engine.run("BEGIN TRANSACTION")
-        layout.set_last_slot(engine, change.last_slot)
-        if change.parts:
-            _delete(engine, change)
-        _fill(engine, lambda table: _missing(engine, table, change.additions(table)))
-        _commit(engine)
-
-
-def rebuild(source: Engine | None, draft: Path, change: Change, stored: int) -> None:
-    """Write the database `source` of `stored` bytes, as changed, to a new file."""
-
-    def rows(table: str) -> pa.Table:
-        added = change.additions(table)
-        if source is None:
-            return added
-        kept = _kept(source, table, change)
-        if table in SHARED:
-            added = _without(added, kept["key"])
-        return pa.concat_tables([kept, added])
-
-    with Engine(draft, incoming=max(change.size, stored)) as engine:
+def _build(draft: Path, change: Change, rows: Callable[[str], pa.Table], size: int) -> None:
+    with Engine(draft, incoming=size) as engine:
         engine.run("BEGIN TRANSACTION")
         layout.create_tables(engine, change.last_slot)
-        _fill(engine, rows)
-        _commit(engine)
+        fill(engine, rows, dict.fromkeys(NODES, 0))
 
 
-def _fill(engine: Engine, rows: Callable[[str], pa.Table]) -> None:
-    for table in track(TABLES, "Writing the graph"):
-        engine.copy(table, rows(table))
-
-
-def _commit(engine: Engine) -> None:
-    with stage("Committing"):
-        engine.run("COMMIT")
-        engine.run("CHECKPOINT")
+def _edit(engine: Engine, change: Change, extents: dict[str, int]) -> None:
+    with stage("Indexing"):
+        layout.index(engine, [label for label in NODES if extents[label] and change.adds(label)])
+    engine.run("BEGIN TRANSACTION")
+    layout.set_last_slot(engine, change.last_slot)
+    _delete(engine, change)
+    fill(engine, lambda table: _missing(engine, table, change.additions(table)), extents)
 
 
 def _delete(engine: Engine, change: Change) -> None:
@@ -129,6 +97,11 @@ def _missing(engine: Engine, table: str, rows: pa.Table) -> pa.Table:
 
 def _without(nodes: pa.Table, keys: pa.ChunkedArray) -> pa.Table:
     return nodes.filter(pc.invert(pc.is_in(nodes["key"], keys)))
+
+
+def _merged(source: Engine, table: str, change: Change) -> pa.Table:
+    kept, added = _kept(source, table, change), change.additions(table)
+    return pa.concat_tables([kept, _without(added, kept["key"]) if table in SHARED else added])
 
 
 def _kept(engine: Engine, table: str, change: Change) -> pa.Table:
