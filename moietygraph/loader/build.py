@@ -15,6 +15,7 @@ from moietygraph.loader.models.model import Model
 from moietygraph.loader.models.selection import select
 from moietygraph.loader.options import LoadOptions
 from moietygraph.loader.pairing.as_mapped import pair_as_mapped
+from moietygraph.loader.second_core import writing_smiles
 from moietygraph.progress import track
 from moietygraph.records.network import Network
 from moietygraph.records.provenance import Provenance
@@ -92,8 +93,9 @@ def build_network(library: Library, options: LoadOptions, model: Model | None = 
         notices=prepared.notices + _warning_notice(prepared.warnings),
         coverage=prepared.coverage,
     )
-    pairing = _pair(prepared.usable, options.pairing)
-    return assemble(pairing, provenance, prepared.unmapped, prepared.species_info)
+    with writing_smiles(prepared.usable):
+        pairing = _pair(prepared.usable, options.pairing)
+        return assemble(pairing, provenance, prepared.unmapped, prepared.species_info)
 
 
 def _prepare(library: Library, options: LoadOptions, model: Model | None) -> _Prepared:
@@ -101,7 +103,7 @@ def _prepare(library: Library, options: LoadOptions, model: Model | None) -> _Pr
     selection = select(library.reactions, model, options, unreadable)
     screening = screen(selection.reactions, options.hydrogens)
     unmapped, coverage, settled = selection.settle({r.id for r in screening.reactions})
-    problems = [problem for problem in library.problems if selection.concerns(problem.reaction)]
+    problems = [p for p in library.problems if selection.concerns(p.reaction, p.source)]
     problems = _in_order([*problems, *selection.problems, *screening.problems])
     skipped = [problem for problem in problems if not problem.usable]
     lost = {problem.reaction for problem in skipped}

@@ -15,6 +15,7 @@ from moietygraph.loader.naming.reaction_ids import with_unique_ids
 from moietygraph.loader.naming.species import name_species
 from moietygraph.loader.naming.species_table import read_species
 from moietygraph.loader.options import LoadOptions
+from moietygraph.loader.second_core import writing_smiles
 from moietygraph.records.reactions import Problem, Reaction
 
 _FORMATS = (
@@ -47,7 +48,7 @@ def read_library(sources: Sequence[str | Path], options: LoadOptions) -> Library
     if not sources:
         raise InputError(f"There is no source to read. {_FORMATS}")
     findings, labels = Findings(), [printable(source) for source in sources]
-    with rdBase.BlockLogs():
+    with rdBase.BlockLogs(), writing_smiles(findings.reactions):
         table = None
         if options.species:
             table = read_species(options.species, options.encoding, findings)

@@ -1,7 +1,6 @@
 """What a drawing stands for: its canonical SMILES, and its skeleton whatever its protonation."""
 
 import hashlib
-from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -30,7 +29,10 @@ _AS_WRITTEN.sanitize = _AS_WRITTEN.removeHs = _AS_WRITTEN.parseName = False
 _IMPLIES_HYDROGEN = Chem.MolFromSmarts("[h]")
 _EVERY_HYDROGEN = Chem.RemoveHsParameters()
 _EVERY_HYDROGEN.removeDefiningBondStereo = True
+_MOST_REMEMBERED = 2**18
 
+# Dropping hydrogens or renumbering atoms makes a new molecule of the same notation.
+_by_notation: dict[tuple[bytes, int], str] = {}
 _smiles: WeakKeyDictionary[Molecule, str] = WeakKeyDictionary()
 _skeletons: WeakKeyDictionary[Molecule, str] = WeakKeyDictionary()
 
@@ -51,21 +53,40 @@ def smiles_of(molecule: Molecule) -> str:
     It never raises: where RDKit cannot make sense of the notation, the SMILES is that of the
     molecule's graph, without stereochemistry.
     """
-    if molecule not in _smiles:
+    if (smiles := _smiles.get(molecule)) is None:
         with rdBase.BlockLogs():
-            written = _notation_smiles(molecule.notation, hydrogen_count(molecule))
-            _smiles[molecule] = written or _graph_smiles(molecule)
-    return _smiles[molecule]
+            key = _key(molecule)
+            if (smiles := _by_notation.get(key)) is None:
+                smiles = notation_smiles(molecule.notation, key[1])
+                remember_smiles(molecule, smiles)
+            smiles = _smiles[molecule] = smiles or _graph_smiles(molecule)
+    return smiles
+
+
+def has_smiles(molecule: Molecule) -> bool:
+    """Tell whether a molecule's SMILES has been written already."""
+    return _key(molecule) in _by_notation
+
+
+def remember_smiles(molecule: Molecule, smiles: str) -> None:
+    """Keep what `notation_smiles` gave for a molecule, for all others of its notation."""
+    if len(_by_notation) >= _MOST_REMEMBERED:
+        _by_notation.clear()
+    _by_notation[_key(molecule)] = smiles
+
+
+def _key(molecule: Molecule) -> tuple[bytes, int]:
+    digest = hashlib.sha256(molecule.notation.encode()).digest()
+    return digest, hydrogen_count(molecule)
 
 
 def hydrogen_count(molecule: Molecule) -> int:
     """Count a molecule's hydrogens, whether they are atoms or implicit."""
-    return int(molecule.hydrogens.sum() + np.count_nonzero(molecule.elements == HYDROGEN))
+    return sum(molecule.hydrogens.tolist()) + int(molecule.elements.tolist().count(HYDROGEN))
 
 
-# Dropping hydrogens or renumbering atoms makes a new molecule of the same notation.
-@lru_cache(maxsize=2**16)
-def _notation_smiles(notation: str, hydrogens: int) -> str:
+def notation_smiles(notation: str, hydrogens: int) -> str:
+    """Canonicalise a mol block or SMILES that has so many hydrogens; give "" if RDKit cannot."""
     mol = parse_notation(notation) if notation else None
     if mol is None:
         return ""

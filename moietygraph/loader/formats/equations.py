@@ -22,7 +22,7 @@ _TIGHT_PLUS = re.compile(r" \+ |(?<=[^ (])\+(?=[\w(])")
 _COEFFICIENT = re.compile(r"\(?([0-9]{1,30}(?:\.[0-9]{0,30}|/[1-9][0-9]{0,3})?)\)?(?: ?\* ?| )(.+)")
 _COMMON_COMPARTMENT = re.compile(r"(\[\w{1,2}\]) ?: ?")
 
-Term = tuple[Fraction, str]
+Term = tuple[Fraction | int, str]
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def parse_equation(text: str, coefficients: bool = True) -> Equation | None:
     --------
     >>> equation = parse_equation("2 adp[c] <=> amp[c] + atp[c]")
     >>> equation.left, equation.direction
-    (((Fraction(2, 1), 'adp[c]'),), 'both')
+    (((2, 'adp[c]'),), 'both')
     """
     compartment = ""
     if common := _COMMON_COMPARTMENT.match(text):
@@ -79,8 +79,9 @@ def _sides(text: str) -> tuple[list[str], str, list[str]] | None:
 def _term(text: str, coefficients: bool) -> Term:
     match = _COEFFICIENT.fullmatch(text) if coefficients else None
     if not match:
-        return Fraction(1), text
-    if (coefficient := Fraction(match[1])) > limits.COEFFICIENT:
+        return 1, text
+    coefficient = int(match[1]) if match[1].isdigit() else Fraction(match[1])
+    if coefficient > limits.COEFFICIENT:
         raise Fault(
             f"the coefficient in {quoted(text)} is past the limit of {limits.COEFFICIENT:,}",
             "too-large",

@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any
 
 from moietygraph.errors import InputError
@@ -39,7 +39,8 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 ZIP_MAGIC = b"PK\x03\x04"
 _TAR_MAGIC = slice(257, 262)
-_CHUNK = 2**20
+_TAR_PADDING = 2**20
+_CHUNK = 2**16
 # zipfile raises RuntimeError for a password or an unknown method, ValueError for a bad offset.
 _DAMAGE = (
     OSError,
@@ -68,7 +69,7 @@ class Document:
     @property
     def stem(self) -> str:
         """Its name without the suffix."""
-        return tidy(PurePosixPath(self.name).stem) or "unnamed"
+        return tidy(self.name[: len(self.name) - len(self.suffix)]) or "unnamed"
 
     @property
     def id(self) -> str:
@@ -78,7 +79,8 @@ class Document:
     @property
     def suffix(self) -> str:
         """Its suffix, in lower case."""
-        return PurePosixPath(self.name).suffix.lower()
+        stem, dot, suffix = self.name.rpartition(".")
+        return (dot + suffix).lower() if stem and suffix.isascii() else ""
 
 
 def documents(sources: Sequence[str | Path], findings: Findings) -> Iterator[Document]:
@@ -92,8 +94,8 @@ def documents(sources: Sequence[str | Path], findings: Findings) -> Iterator[Doc
     files: dict[str, tuple[Path, bool]] = {}
     for path in map(_existing, sources):
         if path.is_dir():
-            for file in _files_in(path, findings, set()):
-                files.setdefault(os.path.realpath(file), (file, False))
+            for real, file in _files_in(path, findings, set()):
+                files.setdefault(real, (file, False))
         else:
             files[os.path.realpath(path)] = path, True
     for path, asked_for in track(list(files.values()), "Reading files"):
@@ -123,7 +125,8 @@ def _existing(source: str | Path) -> Path:
     return Path(source)
 
 
-def _files_in(folder: Path, findings: Findings, visited: set[str]) -> Iterator[Path]:
+def _files_in(folder: Path, findings: Findings, visited: set[str]) -> Iterator[tuple[str, Path]]:
+    """Yield the real path of each file in a folder, and its path as the user would write it."""
     if (real := os.path.realpath(folder)) in visited:
         return
     visited.add(real)
@@ -138,7 +141,8 @@ def _files_in(folder: Path, findings: Findings, visited: set[str]) -> Iterator[P
         if is_folder and not _is_hidden(entry.name):
             yield from _files_in(folder / entry.name, findings, visited)
         elif is_file and not _is_stray(entry.name):
-            yield folder / entry.name
+            within = f"{real}{os.sep}{entry.name}"
+            yield os.path.realpath(within) if entry.is_symlink() else within, folder / entry.name
         else:
             findings.remark(Remark.STRAY, printable(folder / entry.name))
 
@@ -197,7 +201,7 @@ class _Unpacker:
         decompress = next((f for m, f in _DECOMPRESSORS.items() if start.startswith(m)), None)
         if decompress:
             if document.suffix in _COMPRESSED_SUFFIXES:
-                document = replace(document, name=PurePosixPath(document.name).stem)
+                document = replace(document, name=document.stem)
             with decompress(stream) as unpacked:
                 yield from self._by_content(document, unpacked, depth + 1)
         elif start[_TAR_MAGIC] == b"ustar":
@@ -218,7 +222,7 @@ class _Unpacker:
                     yield from self.unpack(document, io.BytesIO(content.read()), depth + 1)
                 elif document:
                     self.findings.remark(Remark.STRAY, document.label)
-        stream.read(_CHUNK)  # A compressor verifies its checksum only at the end.
+        stream.read(_TAR_PADDING)  # A compressor verifies its checksum only at the end.
 
     def _zip(self, archive: Document, stream: IO[bytes], depth: int) -> Iterator[Document]:
         data = _read(stream, archive)

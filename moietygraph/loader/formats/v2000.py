@@ -1,12 +1,12 @@
 """The fixed columns of a V2000 connection table, as the CTfile specification lays them out.
 
 A network draws the same few molecules again and again with other map numbers. Cutting those out
-with NumPy lets each drawing be parsed once. Plain drawings are parsed here too, several times
+lets each drawing be parsed once. Plain drawings are parsed here too, several times
 faster than atom by atom through RDKit, which reads all others.
 """
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from rdkit import Chem
 from moietygraph.loader.faults import Fault, quoted
 from moietygraph.loader.formats.molecules import require_symbol
 from moietygraph.records.columns import Ints
-from moietygraph.records.elements import ATOMIC_NUMBERS
+from moietygraph.records.elements import ATOMIC_NUMBERS, R_GROUP
 from moietygraph.records.reactions import Molecule
 
 Characters = NDArray[np.uint8]
@@ -26,30 +26,32 @@ _SYMBOL = slice(31, 34)
 _MAP = slice(60, 63)
 _CHARGE = slice(36, 39)
 _ATOM_LINE = re.compile(r"[-+.\d ]{30} ")
-_NEWLINE = ord("\n")
-_NO_MAP = np.frombuffer(b"  0", np.uint8)
 _CHARGE_CODES = np.array([0, 3, 2, 1, 0, -1, -2, -3])
-_RADICAL_CODE = 4
+_CHARGES_ONLY = b" 0123567"  # Code 4 is a radical.
 # The mass difference, the query hydrogen count, the valence and the H0 designator.
 _RARE_COLUMNS = np.r_[34:36, 42:45, 48:54]
 _ELEMENTS = {symbol.ljust(3).encode(): number for symbol, number in ATOMIC_NUMBERS.items()}
+_ELEMENTS[b"*  "] = R_GROUP
 
 _NO_DIGIT = -10_000
 _DIGITS = np.full(256, _NO_DIGIT)
 _DIGITS[ord("0") : ord("9") + 1] = range(10)
 _DIGITS[ord(" ")] = 0
-_PLACES = np.array([100, 10, 1])
+_PLACES = np.array([100, 10, 1], np.int64)
+_VALUES = bytes.maketrans(b" 0123456789", bytes([0, *range(10)]))
 
 
 def split_maps(table: str) -> tuple[bytes, Ints]:
     """Separate a connection table, from its counts line on, into its drawing and map numbers."""
     counts, _, rest = table.encode("ascii", "replace").partition(b"\n")
     count, _ = _counts(counts)
-    atoms, rest = _grid(rest, count, _ATOM_WIDTH, _MAP.stop)
-    maps = _map_numbers(atoms[:, _MAP])
-    atoms = atoms.copy()
-    atoms[:, _MAP] = _NO_MAP
-    return b"".join((counts, b"\n", atoms.tobytes(), rest)), maps
+    rows, length, rest = _equal_lines(rest, count, _ATOM_WIDTH, _MAP.stop)
+    atoms = bytearray(rows)
+    digits = b""
+    for column, blank in zip(range(_MAP.start, _MAP.stop), (b" ", b" ", b"0"), strict=True):
+        digits += atoms[column::length]
+        atoms[column::length] = blank * count
+    return b"".join((counts, b"\n", atoms, rest)), _map_numbers(digits)
 
 
 def read_plain(drawing: bytes, notation: str) -> Molecule | None:
@@ -59,18 +61,18 @@ def read_plain(drawing: bytes, notation: str) -> Molecule | None:
     atoms, rest = _grid(rest, atom_count, _ATOM_WIDTH, _MAP.stop)
     bond_rows, rest = _grid(rest, bond_count, _BOND_WIDTH, 9)
     symbols = atoms[:, _SYMBOL].copy().view("S3").ravel().tolist()
-    elements = np.array([_ELEMENTS.get(symbol, -1) for symbol in symbols], np.int64)
+    elements = list(map(_ELEMENTS.get, symbols))
     charges = _charges(atoms, rest)
     bonds = _bonds(bond_rows, atom_count)
-    if charges is None or bonds is None or (elements < 0).any():
+    if charges is None or bonds is None or None in elements:
         return None
-    if _DIGITS[atoms[:, _RARE_COLUMNS]].any():
+    if atoms[:, _RARE_COLUMNS].tobytes().translate(None, b" 0"):
         return None
     ends, orders = bonds
     valences = np.bincount(ends.ravel(), orders.repeat(2), atom_count).astype(np.int64)
-    hydrogens = map(_implied_hydrogens, elements.tolist(), charges.tolist(), valences.tolist())
+    hydrogens = map(_implied_hydrogens, elements, charges.tolist(), valences.tolist())
     return Molecule(
-        elements=elements,
+        elements=np.array(elements, np.int64),
         charges=charges,
         isotopes=np.zeros(atom_count, np.int64),
         hydrogens=np.fromiter(hydrogens, np.int64, atom_count),
@@ -109,30 +111,37 @@ def _counts(line: bytes) -> tuple[int, int]:
     return int(atoms), int(bonds)
 
 
-def _grid(text: bytes, count: int, width: int, needed: int) -> tuple[Characters, bytes]:
-    """Take `count` lines as rows of at least `needed` characters, and give the text after them."""
+def _equal_lines(text: bytes, count: int, width: int, needed: int) -> tuple[bytes, int, bytes]:
+    """Take `count` lines, padded to one length past `needed`. Give them, it, and the rest."""
     length = text.find(b"\n") + 1
-    size = count * length
-    if length > needed and len(text) >= size and text.count(b"\n", 0, size) == count:
-        rows = np.frombuffer(text, np.uint8, size).reshape(count, length)
-        if (rows[:, -1] == _NEWLINE).all():
-            return rows, text[size:]
+    rows = text[: count * length]
+    if length > needed and rows[length - 1 :: length].count(b"\n") == rows.count(b"\n") == count:
+        return rows, length, text[len(rows) :]
     *lines, rest = text.split(b"\n", count)
     if len(lines) < count:
         raise Fault("the mol block has fewer lines than its atoms and bonds need", "truncated")
-    padded = b"".join(line[:width].ljust(width) + b"\n" for line in lines)
-    return np.frombuffer(padded, np.uint8).reshape(count, width + 1), rest
+    return b"".join(line[:width].ljust(width) + b"\n" for line in lines), width + 1, rest
 
 
-def _map_numbers(columns: Characters) -> Ints:
-    numbers: Ints = _DIGITS[columns] @ _PLACES
-    if columns.size and (numbers.min() < 0 or columns[:, 2].min() == ord(" ")):
-        fields = [row.tobytes().strip() or b"0" for row in columns]
+def _grid(text: bytes, count: int, width: int, needed: int) -> tuple[Characters, bytes]:
+    rows, length, rest = _equal_lines(text, count, width, needed)
+    return np.frombuffer(rows, np.uint8).reshape(count, length), rest
+
+
+@lru_cache(maxsize=4096)
+def _map_numbers(digits: bytes) -> Ints:
+    """Read the hundreds of all atoms, then their tens, then their units."""
+    count = len(digits) // 3
+    if digits.translate(None, b" 0123456789") or b" " in digits[2 * count :]:
+        fields = [digits[row::count].strip() or b"0" for row in range(count)]
         for row, field in enumerate(fields, 1):
             if not field.isdigit():
                 message = f"{quoted(field.decode())} in columns 61-63 is no map number"
                 raise Fault(message, line=row)
-        return np.array([int(field) for field in fields], np.int64)
+        numbers = np.array([int(field) for field in fields], np.int64)
+    else:
+        numbers = _PLACES @ np.frombuffer(digits.translate(_VALUES), np.uint8).reshape(3, count)
+    numbers.flags.writeable = False  # Many molecules share it.
     return numbers
 
 
@@ -140,23 +149,27 @@ def _bonds(rows: Characters, atom_count: int) -> tuple[Ints, Ints] | None:
     fields = _DIGITS[rows[:, :9]].reshape(-1, 3, 3) @ _PLACES
     if not len(fields):
         return np.empty((0, 2), np.int64), np.empty(0, np.int64)
-    ends, orders = np.sort(fields[:, :2]) - 1, fields[:, 2]
-    if fields.min() < 1 or orders.max() > 3 or ends.max() >= atom_count:
+    first, second, orders = fields.T
+    lower, higher = np.minimum(first, second), np.maximum(first, second)
+    if fields.min() < 1 or orders.max() > 3 or higher.max() > atom_count:
         return None
-    keys = ends[:, 0] * atom_count + ends[:, 1]
+    keys = lower * atom_count + higher
+    repeated = len(set(keys.tolist())) < len(keys) or np.count_nonzero(lower == higher)
+    left_aligned = b" " in rows[:, 2:9:3].tobytes()
+    if repeated or left_aligned:
+        return None
     order = keys.argsort()
-    repeated = not np.diff(keys[order]).all() or (ends[:, 0] == ends[:, 1]).any()
-    left_aligned = rows[:, 2:9:3].min() == ord(" ")
-    return None if repeated or left_aligned else (ends[order], orders[order])
+    return np.array([lower, higher]).T[order] - 1, orders[order]
 
 
 def _charges(atoms: Characters, properties: bytes) -> Ints | None:
-    codes = _DIGITS[atoms[:, _CHARGE]] @ _PLACES
-    if ((codes < 0) | (codes >= len(_CHARGE_CODES)) | (codes == _RADICAL_CODE)).any():
+    fields = atoms[:, _CHARGE].tobytes()
+    codes = fields[2::3]
+    if codes.translate(None, _CHARGES_ONLY) or (fields[::3] + fields[1::3]).strip():
         return None
     lines = properties.splitlines()[:-1]
     if not lines:
-        return _CHARGE_CODES[codes]
+        return _CHARGE_CODES[np.frombuffer(codes.translate(_VALUES), np.uint8)]
     charges = np.zeros(len(atoms), np.int64)  # "M  CHG" supersedes the atom block.
     for line in lines:
         try:

@@ -46,7 +46,7 @@ class Selection:
         it takes the problem's `source` to tell.
         """
         file = PurePath(re.sub(r":\d+$", "", source)).name
-        if file.startswith(f"{reaction_id}.") and not _RXN_FILE.search(file):
+        if f"{file}.".startswith(f"{reaction_id}.") and not _RXN_FILE.search(file):
             return True
         if _RXN_FILE.search(reaction_id):
             return self._wants(_RXN_FILE.sub("", PurePath(reaction_id).name))

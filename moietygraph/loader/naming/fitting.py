@@ -54,6 +54,8 @@ def fit_equation(reaction: Reaction) -> Fit:
     if equation is None:
         unread = f"{quoted(reaction.equation)} is no equation, so it names no species"
         return Fit(reaction, by_title, warning=unread if reaction.equation else "")
+    if all(map(_spells_out, by_title, (equation.left, equation.right))):
+        return Fit(reaction, by_title, equation.direction)
     fit = next(_fits(reaction, equation, False), None) or reversed_fit(reaction)
     if all(by_title[0].names + by_title[1].names):
         if fit and not any(side.open_places for side in fit.sides):
@@ -79,6 +81,12 @@ def reversed_fit(reaction: Reaction, titled: bool = False) -> Fit | None:
 
 def _by_title(copies: Sequence[Participant]) -> SideFit:
     return SideFit([name_in_title(copy.species) for copy in copies], [], Side((), ()))
+
+
+def _spells_out(side: SideFit, terms: Sequence[Term]) -> bool:
+    """Tell whether titles are just the equation's terms, which is usual and quick to see."""
+    drawn = {(side.names.count(name), name) for name in set(side.names)}
+    return len(drawn) == len(terms) and drawn == set(terms)
 
 
 def _titles_prevail(reaction: Reaction, sides: tuple[SideFit, SideFit], equation: Equation) -> Fit:

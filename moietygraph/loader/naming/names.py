@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from functools import lru_cache
 
 from moietygraph.loader.structures import smiles_of
 from moietygraph.records.elements import HYDROGEN, formula_of
@@ -56,6 +57,7 @@ def is_lone_hydrogen(molecule: Molecule) -> bool:
     return len(molecule.elements) == 1 and molecule.elements[0] == HYDROGEN
 
 
+@lru_cache(maxsize=2**14)
 def name_in_title(title: str) -> str:
     """Give the name that a mol block's title holds, or nothing if it is a placeholder."""
     name = _FILE_SUFFIX.sub("", title)
