@@ -1,8 +1,7 @@
 """Find the reactions that are to blame for a bond lying between two moieties."""
 
-from collections import defaultdict
+from collections.abc import Sequence
 
-import igraph
 import numpy as np
 
 from moietygraph.keys.graphs import spans
@@ -13,10 +12,9 @@ _GONE = -1
 
 
 class Cuts:
-    """Follows a bond from species to species, in both directions, to the reactions that cut it.
+    """Follows each bond from species to species, both ways, to the nearest reactions that cut it.
 
-    The search stops at each species where the bond is cut. Going on from there would lead into
-    pools of single atoms, where most reactions of a network cut something.
+    Going further would lead into pools of single atoms, where most reactions cut something.
     """
 
     def __init__(self, network: Network) -> None:
@@ -24,23 +22,29 @@ class Cuts:
         self._codes = self._code(network.bonds.first, network.bonds.second)
         bond, image, reaction = np.hstack([self._fates(forward) for forward in (True, False)])
         gone = image == _GONE
-        is_cut = np.zeros(len(self._codes), np.bool_)
-        is_cut[bond[gone]] = True
         steps, _ = distinct_rows(bond[~gone], image[~gone])
-        free = ~is_cut[steps[0]] & ~is_cut[steps[1]]
-        graph = igraph.Graph(len(is_cut), np.column_stack(steps)[free].tolist())
-        self._region: list[int] = graph.connected_components().membership
+        self._distance = np.full(len(self._codes), _GONE)
+        front, _ = distinct_rows(bond[gone], reaction[gone])
+        fronts = [front]
+        while len(front[0]):
+            self._distance[front[0]] = len(fronts) - 1
+            origin, reached = _look_up(steps, front[0])
+            new = self._distance[reached] == _GONE
+            front, _ = distinct_rows(reached[new], front[1][origin[new]])
+            fronts.append(front)
+        self._cutters, _ = distinct_rows(*np.hstack(fronts))
 
-        self._cutters: dict[int, set[int]] = defaultdict(set)
-        for cut, by in zip(bond[gone].tolist(), reaction[gone].tolist(), strict=True):
-            self._cutters[self._region[cut]].add(by)
-        for near, cut in np.column_stack(steps)[~is_cut[steps[0]] & is_cut[steps[1]]].tolist():
-            self._cutters[self._region[near]] |= self._cutters[self._region[cut]]
+    def reactions(self, bonds: Sequence[tuple[int, int]]) -> list[int]:
+        """Give the reactions that cut the bonds between these pairs of atoms.
 
-    def reactions(self, first: int, second: int) -> set[int]:
-        """Give the first reactions that break or form the bond between two atoms."""
-        code = min(first, second) * len(self._network.atoms.element) + max(first, second)
-        return self._cutters.get(self._region[self._codes.searchsorted(code)], set())
+        Those that are fewest steps away come first, and among them those that cut the most.
+        """
+        rows = np.searchsorted(self._codes, self._code(*np.array(bonds, np.int64).reshape(-1, 2).T))
+        asked, reactions = _look_up(self._cutters, rows)
+        order = np.lexsort(
+            [reactions, -np.bincount(reactions)[reactions], self._distance[rows[asked]]]
+        )
+        return list(dict.fromkeys(reactions[order].tolist()))
 
     def _code(self, first: Ints, second: Ints) -> Ints:
         atoms = len(self._network.atoms.element)
@@ -61,7 +65,13 @@ class Cuts:
         other = one + (network.bonds.second - network.bonds.first)[bond]
         codes = self._code(far[one], far[other])
         image = np.searchsorted(self._codes, codes)
-        persists = (np.append(self._codes, _GONE)[image] == codes) & (
-            far_copy[one] == far_copy[other]
-        )
+        is_bond = np.append(self._codes, _GONE)[image] == codes
+        persists = is_bond & (far_copy[one] == far_copy[other])
         return np.array([bond, np.where(persists, image, _GONE), moves.reaction[order][one]])
+
+
+def _look_up(table: Sequence[Ints], keys: Ints) -> tuple[Ints, Ints]:
+    """Find keys in the first column of a sorted table. Give each hit's key's place, and value."""
+    starts = np.searchsorted(table[0], keys)
+    counts = np.searchsorted(table[0], keys, side="right") - starts
+    return np.repeat(np.arange(len(keys)), counts), table[1][spans(starts, counts)]

@@ -19,6 +19,7 @@ class Molecule:
 
     atoms: list[int]
     """The network's atom at each place."""
+    elements: list[int]
     instances: list[int]
     graph: igraph.Graph
 
@@ -97,7 +98,8 @@ class Partition:
             graph.vs["atom"] = self._heavy[start : start + size].tolist()
             graph = graph.permute_vertices(graph.canonical_permutation(color=colours))
             atoms = graph.vs["atom"]
-            self._molecules[species] = Molecule(atoms, self.atom_instance[atoms].tolist(), graph)
+            elements, instances = self.network.atoms.element[atoms], self.atom_instance[atoms]
+            self._molecules[species] = Molecule(atoms, elements.tolist(), instances.tolist(), graph)
         return self._molecules[species]
 
     @cached_property

@@ -1,7 +1,8 @@
 """Relate moieties that differ: one of this network is several of that."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import permutations
 from typing import Any
 
@@ -34,7 +35,7 @@ def _split(own: Partition, moiety: int, other: Partition) -> Row | None:
                 return {
                     "network": own.name,
                     "moiety": own.moiety_ids[moiety],
-                    "formula": _formula(other, [molecule.atoms[place] for place in places]),
+                    "formula": _formula(molecule, places),
                     "label": own.labels[moiety],
                     "species": own.network.species.id[species],
                     "other": other.name,
@@ -87,12 +88,12 @@ def _best_placement(given: Places, molecule: Molecule, other: Partition) -> Plac
 
 
 def _parts(places: Places, molecule: Molecule, other: Partition) -> list[Row]:
-    atoms = defaultdict(list)
+    pieces = defaultdict(list)
     for place in places:
-        atoms[molecule.instances[place]].append(molecule.atoms[place])
+        pieces[molecule.instances[place]].append(place)
     parts = Counter(
-        (-len(own), other.instance_moiety[i], _formula(other, own), len(own) == other.sizes[i])
-        for i, own in atoms.items()
+        (-len(own), other.instance_moiety[i], _formula(molecule, own), len(own) == other.sizes[i])
+        for i, own in pieces.items()
     )
     return [
         {"moiety": other.moiety_ids[moiety], "formula": formula, "instances": count, "whole": whole}
@@ -101,15 +102,19 @@ def _parts(places: Places, molecule: Molecule, other: Partition) -> list[Row]:
 
 
 def _reactions(places: Places, molecule: Molecule, other: Partition) -> list[str]:
-    """Name the reactions behind the cuts, those that make the most cuts first."""
-    cuts: Counter[int] = Counter()
-    for first, second in molecule.graph.get_edgelist():
-        if {first, second} <= places and molecule.instances[first] != molecule.instances[second]:
-            cuts.update(other.cuts.reactions(molecule.atoms[first], molecule.atoms[second]))
-    ranked = sorted(cuts, key=lambda reaction: (-cuts[reaction], reaction))
-    return [other.network.reactions.id[reaction] for reaction in ranked]
+    instances, atoms = molecule.instances, molecule.atoms
+    cut = [
+        (atoms[first], atoms[second])
+        for first, second in molecule.graph.get_edgelist()
+        if instances[first] != instances[second] and first in places and second in places
+    ]
+    return [other.network.reactions.id[reaction] for reaction in other.cuts.reactions(cut)]
 
 
-def _formula(partition: Partition, atoms: list[int]) -> str:
-    elements = partition.network.atoms.element
-    return hill_formula(Counter(SYMBOLS[elements[atom]] for atom in atoms))
+def _formula(molecule: Molecule, places: Iterable[int]) -> str:
+    return _formula_of(tuple(sorted(molecule.elements[place] for place in places)))
+
+
+@lru_cache(maxsize=4096)
+def _formula_of(elements: tuple[int, ...]) -> str:
+    return hill_formula(Counter(SYMBOLS[element] for element in elements))

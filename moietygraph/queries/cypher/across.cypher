@@ -10,16 +10,17 @@ ORDER BY network, m.number
 
 // name: moieties-in-all
 // Which moieties does every analysed network conserve? A row is a skeleton of heavy atoms, so
-// moieties of hydrogen alone are left out.
+// moieties of hydrogen alone are left out. The label is from where it is in the most species.
 // params:
 MATCH (a:Analysis)
 WITH count(a) AS analysed
-MATCH (m:Moiety)-[:HAS_SUBSTRUCTURE]->(k:Substructure)
-WITH analysed, k.key AS substructure, k.formula AS formula, k.smiles AS skeleton,
-     min(m.representative) AS found_in, max(m.species) AS most_species,
-     count(DISTINCT m.network) AS networks
+MATCH (each:Moiety)-[:HAS_SUBSTRUCTURE]->(k:Substructure)
+WITH analysed, k, max(each.species) AS most_species, count(DISTINCT each.network) AS networks
 WHERE networks = analysed
-RETURN formula, found_in, most_species, skeleton, substructure
+MATCH (m:Moiety)-[:HAS_SUBSTRUCTURE]->(k)
+WHERE m.species = most_species
+RETURN k.formula AS formula, most_species, min(m.label) AS label, k.smiles AS skeleton,
+       k.key AS substructure
 ORDER BY most_species DESC, formula, substructure
 
 // name: moieties-in-some
