@@ -14,8 +14,8 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    """Send the stages that start within this block to `listener`."""
-    token = _listener.set(listener)
+    """Send the stages that start within this block to `listener`, unless one listens already."""
+    token = _listener.set(_listener.get() or listener)
     try:
         yield
     finally:
