@@ -18,6 +18,10 @@ from tests.support import unavailable
 
 ENGINES = ["embedded", "neo4j"]
 SCRIPT = Path(__file__).parents[1] / "scripts" / "neo4j"
+# A server that lives for minutes never earns back the optimising compiler's time.
+SHORT_LIVED = (
+    "-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
 
 
 def free_port():
@@ -33,7 +37,8 @@ class Server:
         self.home = home
         self.port = free_port()
         # Taken now, because a test may have changed the environment by the time of a restart.
-        self.environment = dict(os.environ)
+        self.environment = os.environ | {"JDK_JAVA_OPTIONS": SHORT_LIVED}
+        self.driver = None
 
     def script(self, action):
         settings = {"MOIETY_NEO4J_HOME": str(self.home), "MOIETY_NEO4J_PORT": str(self.port)}
@@ -45,28 +50,31 @@ class Server:
         return done.stdout
 
     def start(self):
+        from neo4j import GraphDatabase
+
         lines = self.script("start").splitlines()
         self.credentials = dict(shlex.split(line)[1].split("=", 1) for line in lines)
         self.address = self.credentials.pop("MOIETY_DB")
+        auth = (self.credentials["NEO4J_USERNAME"], self.credentials["NEO4J_PASSWORD"])
+        self.driver = GraphDatabase.driver(
+            self.address, auth=auth, notifications_min_severity="OFF"
+        )
 
     def stop(self):
+        if self.driver:
+            self.driver.close()
         self.script("stop")
 
     def run(self, cypher, **parameters):
         """Run any Cypher, writes included, behind the product's back."""
-        from neo4j import GraphDatabase
-
-        auth = (self.credentials["NEO4J_USERNAME"], self.credentials["NEO4J_PASSWORD"])
-        with (
-            GraphDatabase.driver(self.address, auth=auth, notifications_min_severity="OFF") as pool,
-            pool.session() as session,
-        ):
+        with self.driver.session() as session:
             return session.run(cypher, parameters).data()
 
     @contextmanager
     def emptied(self):
-        self.run("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 50000 ROWS")
-        self.run("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 50000 ROWS")
+        self.run(
+            "CYPHER replan=skip MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 9999 ROWS"
+        )
         with pytest.MonkeyPatch.context() as patch:
             for name, value in self.credentials.items():
                 patch.setenv(name, value)

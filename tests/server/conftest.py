@@ -1,5 +1,6 @@
 import pytest
 
+from tests.server.support import SMALL_BATCH
 from tests.store.graphs import opened
 
 
@@ -7,6 +8,11 @@ from tests.store.graphs import opened
 def store(neo4j_address):
     with opened(neo4j_address) as store:
         yield store
+
+
+@pytest.fixture
+def small_batches(monkeypatch):
+    monkeypatch.setattr("moietygraph.store.server.staging.ROWS_PER_BATCH", SMALL_BATCH)
 
 
 @pytest.fixture

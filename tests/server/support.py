@@ -1,18 +1,16 @@
-"""Writers that stop at a chosen moment, and a look at everything that a server holds."""
+"""Acting in the middle of a write, and a look at everything that a server holds."""
 
-import subprocess
-import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 from moietygraph.progress import listening
 from moietygraph.store.schema import NODES
 
 STAGING, COMMITTING, DELETING = "Writing to Neo4j", "Committing", "Deleting old nodes"
-ANNOUNCED = "announced"
-"""Inside the publishing transaction, with nothing left to do but commit."""
+SMALL_BATCH = 60
+"""Rows a transaction, such that `graph` is staged in six."""
 
 
+@contextmanager
 def meanwhile(moment, action, steps=0):
     """Run `action` once, when the stage `moment` has taken so many steps."""
     pending = [action]
@@ -30,39 +28,9 @@ def meanwhile(moment, action, steps=0):
         advance(0)
         yield advance
 
-    return listening(listener)
-
-
-@contextmanager
-def writer(address, action, name, seed=0, moment=STAGING, steps=0):
-    """Start a process that writes `graph(name, seed)` and waits at `moment` for `resume`."""
-    arguments = map(str, (address, action, name, seed, moment, steps))
-    with subprocess.Popen(
-        [sys.executable, "-m", "tests.server.writer", *arguments],
-        cwd=Path(__file__).parents[2],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def await_pause(process):
-    line = process.stdout.readline()
-    assert line == "paused\n", line + process.stdout.read()
-
-
-def resume(process):
-    process.stdin.write("\n")
-    process.stdin.flush()
-
-
-def outcome(process):
-    return process.communicate(timeout=180)[0].strip()
+    with listening(listener):
+        yield
+    assert not pending, f"{moment} did not take {steps} steps"
 
 
 def assert_holds_only(server, *networks):

@@ -7,16 +7,8 @@ import pytest
 
 from moietygraph.errors import DatabaseError
 from moietygraph.store.server import pulling
-from tests.server.support import (
-    COMMITTING,
-    STAGING,
-    assert_holds_only,
-    await_pause,
-    meanwhile,
-    outcome,
-    resume,
-    writer,
-)
+from tests.server.support import COMMITTING, STAGING, assert_holds_only, meanwhile
+from tests.server.writer import Writer, writer
 from tests.store.graphs import SHARED, contents, graph, names, part, shared_keys, stored
 
 
@@ -27,10 +19,10 @@ def together(address, action, networks, moment):
             stack.enter_context(writer(address, action, name, seed, moment))
             for name, seed in networks
         ]
-        for step in (await_pause, resume):
+        for step in (Writer.await_pause, Writer.resume):
             for process in processes:
                 step(process)
-        return [outcome(process) for process in processes]
+        return [process.outcome() for process in processes]
 
 
 def test_four_processes_load_and_analyse_into_a_new_database(store, neo4j_server):
@@ -72,9 +64,9 @@ def test_removal_does_not_take_shared_nodes_from_a_loader(store, other, neo4j_se
     assert_holds_only(neo4j_server, graph("new", 1))
 
 
-@pytest.mark.parametrize(("moment", "steps"), [(STAGING, 8), (COMMITTING, 0)])
+@pytest.mark.parametrize(("moment", "steps"), [(STAGING, 2), (COMMITTING, 0)])
 def test_an_analysis_overtaken_by_a_replacement_saves_nothing(
-    store, other, neo4j_server, moment, steps
+    store, other, neo4j_server, small_batches, moment, steps
 ):
     old, new = graph("core"), part(graph("core", 1), "network")
     store.write_network("core", old, replace=False)

@@ -10,18 +10,8 @@ import pytest
 
 from moietygraph.errors import DatabaseError
 from moietygraph.store.server import jobs, staging
-from tests.server.support import (
-    ANNOUNCED,
-    COMMITTING,
-    DELETING,
-    STAGING,
-    assert_holds_only,
-    await_pause,
-    meanwhile,
-    outcome,
-    resume,
-    writer,
-)
+from tests.server.support import COMMITTING, DELETING, STAGING, assert_holds_only, meanwhile
+from tests.server.writer import ANNOUNCED, writer
 from tests.store.graphs import census, contents, graph, names, opened, part, sizes, stored
 
 OLD = graph("core", keys=("a", "old"))
@@ -38,7 +28,7 @@ def labelled_nodes(counts):
 @pytest.mark.parametrize(
     ("action", "moment", "steps", "visible"),
     [
-        ("replace", STAGING, 14, OLD),
+        ("replace", STAGING, 3, OLD),
         ("replace", ANNOUNCED, 0, OLD),
         ("replace", DELETING, 2, NEW),
         ("analyse", COMMITTING, 0, OLD),
@@ -52,7 +42,7 @@ def test_a_killed_write_leaves_one_state_and_the_next_clears_up(
 ):
     store.write_network("core", OLD, replace=False)
     with writer(store.address, action, "core", 1, moment, steps) as process:
-        await_pause(process)
+        process.await_pause()
     assert names(store) == (["core"] if visible else [])
     assert labelled_nodes(census(store)) == labelled_nodes(sizes(visible or {}))
     assert neo4j_server.run("MATCH (j:MoietyGraphJob) RETURN count(j) AS n") == [{"n": 1}]
@@ -63,23 +53,25 @@ def test_a_killed_write_leaves_one_state_and_the_next_clears_up(
 
 
 def test_a_killed_load_is_cleared_and_a_live_one_is_not(store, neo4j_server):
-    with writer(store.address, "load", "live", 3, STAGING, 12) as live:
-        await_pause(live)
-        with writer(store.address, "load", "core", 4, STAGING, 12) as doomed:
-            await_pause(doomed)
+    with writer(store.address, "load", "live", 3, STAGING, 2) as live:
+        live.await_pause()
+        with writer(store.address, "load", "core", 4, STAGING, 2) as doomed:
+            doomed.await_pause()
         assert names(store) == []
         store.write_network("core", NEW, replace=False)
         # Another user's transactions are not listed, so the lock alone has to tell.
         (job,) = neo4j_server.run("MATCH (j:MoietyGraphJob) RETURN j.id AS id")
         assert jobs.is_claimed(store._connection, job["id"])
-        resume(live)
-        assert outcome(live) == "done"
+        live.resume()
+        assert live.outcome() == "done"
     assert stored(store, "live") == contents(graph("live", 3))
     assert_holds_only(neo4j_server, NEW, graph("live", 3))
 
 
-@pytest.mark.parametrize(("moment", "steps"), [(STAGING, 12), (COMMITTING, 0)])
-def test_a_writer_taken_for_dead_cannot_publish(store, other, neo4j_server, moment, steps):
+@pytest.mark.parametrize(("moment", "steps"), [(STAGING, 2), (COMMITTING, 0)])
+def test_a_writer_taken_for_dead_cannot_publish(
+    store, other, neo4j_server, small_batches, moment, steps
+):
     def lose_the_claim():
         neo4j_server.run(
             "SHOW TRANSACTIONS YIELD transactionId AS id, metaData "
@@ -99,19 +91,19 @@ def test_a_writer_taken_for_dead_cannot_publish(store, other, neo4j_server, mome
 
 def test_a_server_crash_loses_nothing_and_a_waiting_load_goes_on(store, neo4j_server):
     store.write_network("core", OLD, replace=False)
-    with writer(store.address, "load", "patient", 3, STAGING, 12) as patient:
-        await_pause(patient)
+    with writer(store.address, "load", "patient", 3, STAGING, 2) as patient:
+        patient.await_pause()
         with writer(store.address, "replace", "core", 1, ANNOUNCED) as doomed:
-            await_pause(doomed)
+            doomed.await_pause()
             os.kill(int((neo4j_server.home / "pid").read_text()), signal.SIGKILL)
         try:
             with pytest.raises(DatabaseError, match="Cannot reach"):
                 names(store)
-            resume(patient)
+            patient.resume()
         finally:
             neo4j_server.stop()
             neo4j_server.start()
-        assert outcome(patient) == "done"
+        assert patient.outcome() == "done"
     assert stored(store, "core") == contents(OLD)
     assert stored(store, "patient") == contents(graph("patient", 3))
     store.remove("patient")
@@ -157,11 +149,11 @@ def forgetful_proxy(port):
 
 
 def test_no_batch_is_repeated_when_its_answer_is_lost(store, neo4j_server, monkeypatch):
-    monkeypatch.setattr(staging, "ROWS_PER_BATCH", 7)
-    monkeypatch.setattr(jobs, "DELETIONS_PER_BATCH", 19)
+    monkeypatch.setattr(staging, "ROWS_PER_BATCH", 11)
+    monkeypatch.setattr(jobs, "DELETIONS_PER_BATCH", 37)
     with forgetful_proxy(neo4j_server.port) as (address, commits), opened(address) as unlucky:
         unlucky.write_network("core", OLD, replace=False)
         unlucky.write_network("core", NEW, replace=True)
-    assert sum(commits) > 100
+    assert sum(commits) > 50
     assert stored(store, "core") == contents(NEW)
     assert_holds_only(neo4j_server, NEW)

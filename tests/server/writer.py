@@ -1,20 +1,72 @@
-"""The process that `support.writer` starts."""
+"""Processes that write a network, and wait at a chosen moment to be resumed or killed."""
 
-import sys
+import multiprocessing
+import os
+from contextlib import contextmanager, nullcontext
 
 from moietygraph.errors import MoietyError
-from moietygraph.store.server import ServerStore
+from moietygraph.store.server import staging
 from moietygraph.store.server.connection import Connection
-from tests.server.support import ANNOUNCED, meanwhile
-from tests.store.graphs import graph, part
+from tests.server.support import SMALL_BATCH, STAGING, meanwhile
+from tests.store.graphs import graph, opened, part
+
+ANNOUNCED = "announced"
+"""Inside the publishing transaction, with nothing left to do but commit."""
 
 
-def pause():
-    print("paused", flush=True)
-    input()
+class Writer:
+    """The test's end of a writing process."""
+
+    def __init__(self, pipe):
+        self.pipe = pipe
+
+    def await_pause(self):
+        assert self.outcome() == "paused"
+
+    def resume(self):
+        self.pipe.send("resume")
+
+    def outcome(self):
+        assert self.pipe.poll(300), "the writer hangs"
+        return self.pipe.recv()
 
 
-def pause_when_announced():
+@contextmanager
+def writer(address, action, name, seed=0, moment=STAGING, steps=0):
+    """Start a process that writes `graph(name, seed)`, and kill it when the block ends."""
+    # Forking from a process that has the libraries loaded saves a second for each writer.
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["moietygraph.store.server.publishing"])
+    ours, theirs = context.Pipe()
+    arguments = (theirs, dict(os.environ), address, action, name, seed, moment, steps)
+    process = context.Process(target=_write, args=arguments)
+    process.start()
+    theirs.close()
+    try:
+        yield Writer(ours)
+    finally:
+        process.kill()
+        process.join()
+        ours.close()
+
+
+def _write(pipe, environment, address, action, name, seed, moment, steps):
+    def pause():
+        pipe.send("paused")
+        pipe.recv()
+
+    os.environ.update(environment)
+    staging.ROWS_PER_BATCH = SMALL_BATCH
+    pausing = _after_announcing(pause) if moment == ANNOUNCED else meanwhile(moment, pause, steps)
+    try:
+        with opened(address) as store, pausing:
+            _act(store, action, name, graph(name, seed))
+        pipe.send("done")
+    except MoietyError as error:
+        pipe.send(f"{type(error).__name__}: {error}")
+
+
+def _after_announcing(pause):
     write = Connection.write
 
     def writing(connection, cypher, **parameters):
@@ -24,9 +76,10 @@ def pause_when_announced():
         return rows
 
     Connection.write = writing
+    return nullcontext()
 
 
-def act(store, action, name, tables):
+def _act(store, action, name, tables):
     if action == "remove":
         store.remove(name)
     if action in ("load", "replace", "run"):
@@ -34,21 +87,3 @@ def act(store, action, name, tables):
         store.write_network(name, loaded, replace=action == "replace")
     if action in ("analyse", "run"):
         store.write_results(name, store.slots(name), part(tables, "results"))
-
-
-def main(address, action, name, seed, moment, steps):
-    if moment == ANNOUNCED:
-        pause_when_announced()
-    store = ServerStore(address)
-    try:
-        with meanwhile(moment, pause, int(steps)):
-            act(store, action, name, graph(name, int(seed)))
-        print("done")
-    except MoietyError as error:
-        print(f"{type(error).__name__}: {error}")
-    finally:
-        store.close()
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -5,6 +5,7 @@ from contextlib import closing
 
 import pyarrow as pa
 
+from moietygraph.store import open_store
 from moietygraph.store.pull import ARROW_TYPES
 from moietygraph.store.schema import NODES, RELATIONSHIPS
 
@@ -14,13 +15,7 @@ TEXTS = ["", "atp[c]", 'it\'s "x" `y` \\ $z {}', "β-alanine 水 🧪", "a\nb,\t
 
 
 def opened(address):
-    if "://" in address:
-        from moietygraph.store.server import ServerStore
-
-        return closing(ServerStore(address))
-    from moietygraph.store.embedded import EmbeddedStore
-
-    return closing(EmbeddedStore(address))
+    return closing(open_store(address))
 
 
 def graph(name, seed=0, size=12, keys=("a", "b", "c")):

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from moietygraph.errors import DatabaseError, InputError, NotFoundError
@@ -166,6 +167,12 @@ def test_rows_are_plain_values(store):
         "nothing": None,
     }
     assert type(row["total"]) is int
+
+
+def test_any_collection_serves_as_a_list(store):
+    for numbers in ([1, 2], (1, 2), {1, 2}, np.array([1, 2])):
+        found = store.rows("RETURN $x IN $numbers AS found", {"x": np.int64(2), "numbers": numbers})
+        assert found == [{"found": True}]
 
 
 def test_an_empty_answer_knows_its_columns(store):

@@ -26,7 +26,7 @@ from moietygraph.errors import DatabaseError
 Outcome = TypeVar("Outcome")
 AnyTransaction = Transaction | ManagedTransaction
 
-CONNECT_SECONDS = 6
+CONNECT_SECONDS = 10
 RETRY_SECONDS = 60
 """Long enough for a server to restart, or a cluster to elect a leader."""
 NO_TIMEOUT = 0
@@ -67,6 +67,8 @@ class Connection:
                 auth=(self._user, self._password) if self._password else None,
                 connection_timeout=CONNECT_SECONDS,
                 connection_acquisition_timeout=CONNECT_SECONDS,
+                # Reads are not retried, so they must not get a connection from before a restart.
+                liveness_check_timeout=1,
                 max_transaction_retry_time=RETRY_SECONDS,
                 initial_retry_delay=0.2,
                 notifications_min_severity="OFF",
@@ -138,6 +140,11 @@ class Connection:
                 return (
                     f"{server} refused the user name or password. "
                     "Check NEO4J_USERNAME and NEO4J_PASSWORD."
+                )
+            case "CredentialsExpired":
+                return (
+                    f"{server} wants the password changed. "
+                    "Change it in Neo4j Browser or cypher-shell, and set NEO4J_PASSWORD."
                 )
             case "DatabaseNotFound":
                 which = f"database {self._database!r}" if self._database else "default database"

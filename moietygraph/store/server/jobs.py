@@ -15,7 +15,7 @@ from functools import partial
 from uuid import uuid4
 
 from neo4j import WRITE_ACCESS, ManagedTransaction
-from neo4j.exceptions import Neo4jError
+from neo4j.exceptions import ClientError, Neo4jError
 
 from moietygraph.errors import MoietyError
 from moietygraph.progress import stage
@@ -58,7 +58,7 @@ def running_job(connection: Connection, slots: int, basis: int | None = None) ->
         job = connection.transact(partial(_create, job_id, slots, basis))
         try:
             yield job
-        except MoietyError:
+        except (MoietyError, ClientError):
             # After other failures the server is gone or the user is waiting: leave it to a sweep.
             _end_if_possible(connection, job_id)
             raise

@@ -6,6 +6,7 @@ or deleted is found by the labels below.
 
 from collections.abc import Iterator
 
+from neo4j import ManagedTransaction
 from neo4j.exceptions import ClientError
 
 from moietygraph.store.schema import NODES
@@ -27,6 +28,10 @@ CLAIM = "MoietyGraphClaim"
 ALWAYS_LABELLED = "Atom"
 """Atoms are reached from their species, and are too many to relabel in one transaction."""
 
+PLAN_ONCE = "CYPHER replan=skip"
+"""Starts a statement whose plan is fixed by hints. Every load changes the statistics, and planning
+again takes longer than writing a small network."""
+
 _KEY_INDEX = "moietygraph_key"
 
 
@@ -35,26 +40,41 @@ def shared_label(label: str) -> str:
     return OURS + label
 
 
-def key_range(variable: str, first: str = "$first", end: str = "$end") -> str:
-    """Match our nodes by a range of keys, whatever the planner's statistics say."""
+def key_range(variable: str) -> str:
+    """Start a statement at our nodes with keys from ``$first`` up to ``$end``."""
     return (
-        f"MATCH ({variable}:{OURS}) USING INDEX SEEK {variable}:{OURS}(key) "
-        f"WHERE {variable}.key >= {first} AND {variable}.key < {end}"
+        f"{PLAN_ONCE} MATCH ({variable}:{OURS}) USING INDEX SEEK {variable}:{OURS}(key) "
+        f"WHERE {variable}.key >= $first AND {variable}.key < $end"
     )
 
 
 def create_layout(connection: Connection) -> None:
     """Create the constraints and indexes that are missing."""
-    present = {row["name"] for row in connection.read("SHOW INDEXES YIELD name")}
-    missing = [statement for name, statement in _definitions() if name not in present]
+    states = {r["name"]: r["state"] for r in connection.read("SHOW INDEXES YIELD name, state")}
+    missing = [statement for name, statement in _definitions() if name not in states]
+    indexes = [statement for statement in missing if statement.startswith("CREATE INDEX")]
     for statement in missing:
-        try:
-            connection.write(statement)
-        except ClientError as error:
-            # IF NOT EXISTS does not cover another process creating it at the same moment.
-            if not error.code.endswith("AlreadyExists"):
-                raise
-    connection.write("CALL db.awaitIndex($name, 3600)", name=_KEY_INDEX)
+        if statement not in indexes:
+            _define(connection, [statement])
+    if indexes:
+        _define(connection, indexes)  # Together, they are filled in one pass over the database.
+    # Statements name this index in their hints, and fail while it is being filled.
+    if states.get(_KEY_INDEX) != "ONLINE":
+        connection.write("CALL db.awaitIndex($name, 3600)", name=_KEY_INDEX)
+
+
+def _define(connection: Connection, statements: list[str]) -> None:
+    def run(transaction: ManagedTransaction) -> None:
+        for statement in statements:
+            transaction.run(statement).consume()
+
+    try:
+        connection.transact(run)
+    except ClientError as error:
+        # IF NOT EXISTS does not cover another process creating it at the same moment.
+        if not error.code.endswith("AlreadyExists"):
+            raise
+        connection.transact(run)
 
 
 def _definitions() -> Iterator[tuple[str, str]]:
@@ -63,6 +83,7 @@ def _definitions() -> Iterator[tuple[str, str]]:
         yield _unique(label, "id")
     yield _unique(NAME, "name")
     yield _index("Network", "name")
+    yield _index("Compound", "constitution")
     for label, node in NODES.items():
         names = {each.name for each in node.properties}
         if node.part == "shared":

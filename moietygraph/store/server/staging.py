@@ -1,6 +1,6 @@
 """Write a network's own nodes and relationships in batches, where no query sees them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -13,11 +13,13 @@ from moietygraph.store.pull import stored_schema, with_keys
 from moietygraph.store.schema import NODES, RELATIONSHIPS
 from moietygraph.store.server.connection import Connection
 from moietygraph.store.server.jobs import lock_job, update_job
-from moietygraph.store.server.layout import ALWAYS_LABELLED, OURS, shared_label
+from moietygraph.store.server.layout import ALWAYS_LABELLED, OURS, PLAN_ONCE, shared_label
 
 ROWS_PER_BATCH = 25_000
 
 Columns = dict[str, list[Any]]
+Group = list[tuple[str, Columns]]
+"""The batches of one transaction, each with the name of its table."""
 
 
 def is_shared(table: str) -> bool:
@@ -38,9 +40,9 @@ def stage_tables(
     owned = [table for table in filled(tables) if not is_shared(table)]
     work = ((table, batch) for table in owned for batch in batches(table, tables, name, slots))
     with stage("Writing to Neo4j", sum(len(tables[table]) for table in owned)) as advance:
-        for number, (table, batch) in enumerate(work):
-            connection.transact(partial(_write_once, job_id, name, number, table, batch))
-            advance(_size(batch))
+        for number, group in enumerate(_grouped(work)):
+            connection.transact(partial(_write_once, job_id, name, number, group))
+            advance(sum(_size(batch) for _, batch in group))
 
 
 def batches(table: str, tables: Tables, name: str, slots: Slots) -> Iterator[Columns]:
@@ -53,8 +55,9 @@ def batches(table: str, tables: Tables, name: str, slots: Slots) -> Iterator[Col
 def insert(transaction: ManagedTransaction, table: str, batch: Columns) -> None:
     """Create a batch of nodes or relationships. Shared nodes that exist are left as they are."""
     creation = _node_creation(table) if table in NODES else _relationship_creation(table)
-    statement = f"UNWIND range(0, $rows - 1) AS i {creation} RETURN count(*)"
-    (written,) = transaction.run(statement, batch, rows=_size(batch)).value()
+    # The columns go in one map, as Neo4j would plan anew for each size of a list parameter.
+    statement = f"{PLAN_ONCE} UNWIND range(0, $rows - 1) AS i {creation} RETURN count(*)"
+    (written,) = transaction.run(statement, batch=batch, rows=_size(batch)).value()
     if written != _size(batch):
         raise DatabaseError(
             f"Nodes that {table} should join have been deleted or copied. Load the network again."
@@ -69,14 +72,27 @@ def cancelled(name: str) -> DatabaseError:
     )
 
 
+def _grouped(work: Iterable[tuple[str, Columns]]) -> Iterator[Group]:
+    """Let small batches share a transaction, so that a small network takes only one."""
+    group: Group = []
+    for table, batch in work:
+        if group and _size(batch) + sum(_size(each) for _, each in group) > ROWS_PER_BATCH:
+            yield group
+            group = []
+        group.append((table, batch))
+    if group:
+        yield group
+
+
 def _write_once(
-    job_id: str, name: str, number: int, table: str, batch: Columns, transaction: ManagedTransaction
+    job_id: str, name: str, number: int, group: Group, transaction: ManagedTransaction
 ) -> None:
     job = lock_job(transaction, job_id)
     if not job or job.state != "staging" or job.batches < number:
         raise cancelled(name)
     if job.batches == number:
-        insert(transaction, table, batch)
+        for table, batch in group:
+            insert(transaction, table, batch)
         update_job(transaction, job_id, batches=number + 1)
 
 
@@ -84,7 +100,7 @@ def _node_creation(label: str) -> str:
     properties = _properties(stored_schema(label).names)
     if is_shared(label):
         return (
-            f"MERGE (n:{shared_label(label)} {{key: $key[i]}}) "
+            f"MERGE (n:{shared_label(label)} {{key: $batch.key[i]}}) "
             f"ON CREATE SET n:{label}:{OURS}, n += {properties}"
         )
     labels = f"{label}:{OURS}" if label == ALWAYS_LABELLED else OURS
@@ -95,14 +111,14 @@ def _relationship_creation(table: str) -> str:
     link = RELATIONSHIPS[table]
     target = shared_label(link.target) if is_shared(table) else OURS
     return (
-        f"MATCH (a:{OURS} {{key: $source[i]}}) USING INDEX SEEK a:{OURS}(key) "
-        f"MATCH (b:{target} {{key: $target[i]}}) USING INDEX SEEK b:{target}(key) "
+        f"MATCH (a:{OURS} {{key: $batch.source[i]}}) USING INDEX SEEK a:{OURS}(key) "
+        f"MATCH (b:{target} {{key: $batch.target[i]}}) USING INDEX SEEK b:{target}(key) "
         f"CREATE (a)-[:{table} {_properties([each.name for each in link.properties])}]->(b)"
     )
 
 
 def _properties(names: list[str]) -> str:
-    return "{" + ", ".join(f"`{name}`: $`{name}`[i]" for name in names) + "}"
+    return "{" + ", ".join(f"`{name}`: $batch.`{name}`[i]" for name in names) + "}"
 
 
 def _size(batch: Columns) -> int:

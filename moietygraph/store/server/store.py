@@ -118,7 +118,7 @@ class ServerStore(Store):
     def _answer(self, cypher: str, parameters: Mapping[str, Any] | None) -> Answer:
         with self._connection.reading() as transaction:
             try:
-                result = transaction.run(cypher, dict(parameters or {}))
+                result = transaction.run(cypher, _sendable(parameters or {}))
             except (TypeError, ValueError, OverflowError) as error:
                 raise DatabaseError(f"The query or a parameter cannot be sent: {error}") from error
             columns = result.keys()
@@ -154,6 +154,14 @@ class ServerStore(Store):
         with stage("Committing"):
             self._ledger.publish(Publication(job.id, name, slots, tables, check))
             self._ledger.settle()
+
+
+def _sendable(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Take a set as a list, as the embedded engine does."""
+    return {
+        name: list(value) if isinstance(value, set | frozenset) else value
+        for name, value in parameters.items()
+    }
 
 
 def _plain(value: Any) -> Any:
