@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from moietygraph import Database
-from moietygraph.cli.options import Db, NetworkName, Overwrite
+from moietygraph.cli.options import Db, NetworkName, NetworkNames, Overwrite
 from moietygraph.cli.output import notify
 
 commands = typer.Typer()
@@ -57,3 +57,18 @@ def draw(
         )
     picture.save(out, overwrite=overwrite)
     notify(f"Wrote {out}.")
+
+
+@commands.command()
+def report(
+    names: NetworkNames,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.")],
+    overwrite: Overwrite = False,
+    db: Db = None,
+) -> None:
+    """Write one HTML page about a network, or comparing several."""
+    with Database(db) as database:
+        omissions = database.report(names, out, overwrite=overwrite)
+    notify(f"Wrote {out}.")
+    if omissions:
+        notify(f"To stay small, it leaves out {'; '.join(omissions)}.")

@@ -27,8 +27,9 @@ def skeleton_smiles(elements: Sequence[int], edges: Rows) -> str:
     for first, second, _ in edges:
         molecule.AddBond(first, second, Chem.BondType.SINGLE)
     molecule.UpdatePropertyCache(strict=False)
-    # RDKit spells out the hydrogen that it supposes on a phosphate of single bonds.
-    return re.sub(r"\[([PS])H\d?\]", r"\1", Chem.MolToSmiles(molecule))
+    # RDKit spells out the hydrogens that it supposes on metals, and on phosphates of single bonds.
+    smiles = re.sub(r"H\d?\]", "]", Chem.MolToSmiles(molecule))
+    return re.sub(r"\[([CNOPS])\]", r"\1", smiles)
 
 
 def centre_smarts(atoms: Rows, edges: Rows) -> str:

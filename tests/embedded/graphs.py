@@ -80,3 +80,12 @@ def _same(table, found, expected):
         return found.equals(expected)
     order = [(column, "ascending") for column in expected.column_names]
     return found.sort_by(order).equals(expected.sort_by(order))
+
+
+def names(store):
+    return sorted(row["name"] for row in store.rows("MATCH (n:Network) RETURN n.name AS name"))
+
+
+def beside(path):
+    """List a database's folder, without the database and its lock file."""
+    return sorted({each.name for each in path.parent.iterdir()} - {path.name, f"{path.name}.lock"})

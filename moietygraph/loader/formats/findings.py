@@ -31,6 +31,10 @@ class Remark(Enum):
         "Some molecules have no name, unlike the rest, and are named by formula: {}. "
         "To name them, give --species."
     )
+    NAMELESS = (
+        "No molecule has a name, so species are named by formula and structure: {}. "
+        "To name them, give --species."
+    )
     UNUSED_SPECIES = "No molecule matches these ids of the species table: {}."
     DUPLICATES = "Identical copies of a mapping were read once: {}."
     VARIANTS = "Several mappings share an id, and all are included (as ID#2 and so on): {}."

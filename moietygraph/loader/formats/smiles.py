@@ -12,6 +12,7 @@ from moietygraph.loader.formats.sources import Document
 from moietygraph.loader.formats.text import tidy
 from moietygraph.records.reactions import Participant, Reaction
 
+COMMENTS = ("#", "```")
 _ARROW = re.compile(r"(?<!-)>")  # "->" is a dative bond.
 _CHARACTERS = re.compile(r"[A-Za-z0-9@+\-\[\]()=#$:/\\.%*~<>]+")
 _SPACED_PUNCTUATION = re.compile(r" (?=[>.])|(?<=[>.]) (?!\|)")
@@ -48,7 +49,7 @@ def list_rows(document: Document, text: str) -> list[Row]:
     rows = []
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
-        if not tidy(line) or line.startswith("#"):
+        if not tidy(line) or line.startswith(COMMENTS):
             continue
         leading = _LEADING_ID.match(line)
         parts = _LINE.match(line, leading.end() if leading else 0)

@@ -8,7 +8,7 @@ from moietygraph.loader.faults import Fault, quoted, some
 from moietygraph.loader.formats.equations import has_arrow
 from moietygraph.loader.formats.findings import Findings, Remark
 from moietygraph.loader.formats.grids import DELIMITERS, Cells, column_key, delimited
-from moietygraph.loader.formats.smiles import Row, is_reaction_smiles
+from moietygraph.loader.formats.smiles import COMMENTS, Row, is_reaction_smiles
 from moietygraph.loader.options import LoadOptions
 
 # The usual names of each column, the surest first.
@@ -68,7 +68,7 @@ def table_rows(table: Table, options: LoadOptions, findings: Findings) -> list[R
     body = [
         (number, cells)
         for number, cells in table.rows[0 if index is None else index + 1 :]
-        if cells != header and (not cells[0].startswith("#") or holds_reactions([(0, cells)]))
+        if cells != header and (not cells[0].startswith(COMMENTS) or holds_reactions([(0, cells)]))
     ]
     finder = _ColumnFinder(header, [cells for _, cells in body[:_SAMPLE]], line)
     columns = finder.find(options)

@@ -15,6 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _LINE_END = re.compile(r"\r\r?\n|\r")
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]+")
+_PADDING = re.compile(r'(?<!\0)\0{1,255}+(?=[\t\n,;|"])')  # As fixed-width exports fill a cell.
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = ("Cc", "Cf", "Cs")
 
 
@@ -31,14 +34,20 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
             raise Fault(
                 f"the text is not valid {stated}; save it as UTF-8, or give --encoding", line=line
             ) from None
-        text, guessed = data.decode("cp1252", "replace"), True
+        # Byte by byte, since a UTF-8 file may have had one name pasted into it.
+        text = _ESCAPED_BYTE.sub(_as_cp1252, data.decode("utf-8", "surrogateescape"))
+        guessed = True
     if "\r" in text:
         text = _LINE_END.sub("\n", text)
     # Joined files have marks in the middle; old programs pad the end.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text:
+    if "\0" in text and "\0" in (text := _PADDING.sub("", text)):
         raise Fault("this is a binary file, not text")
     return text, guessed
+
+
+def _as_cp1252(escaped: re.Match[str]) -> str:
+    return escaped[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -60,5 +69,6 @@ def tidy(text: str) -> str:
     text = " ".join(text.split())
     if text.isascii() and text.isprintable():
         return text
+    text = _COLOUR.sub("", text)
     visible = "".join(c for c in text if unicodedata.category(c) not in _INVISIBLE)
     return unicodedata.normalize("NFC", " ".join(visible.split()))

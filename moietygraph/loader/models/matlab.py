@@ -4,7 +4,6 @@ cobrapy refuses models that lack optional fields, and is slow to build large one
 """
 
 import io
-import struct
 import warnings
 from collections import Counter
 from collections.abc import Mapping
@@ -16,6 +15,7 @@ from scipy.sparse import csc_array, issparse
 
 from moietygraph.errors import InputError
 from moietygraph.loader.faults import some
+from moietygraph.loader.models.matlab_layout import require_sound_layout
 from moietygraph.loader.models.model import (
     SUBSYSTEM_SEPARATOR,
     Model,
@@ -27,9 +27,6 @@ from moietygraph.loader.models.spelling import compartments_from_ids
 from moietygraph.records.reactions import Direction, SpeciesInfo
 
 _REQUIRED = ("S", "mets", "rxns")
-_HEADER_BYTES = 128
-_ARRAY, _COMPRESSED = 14, 15
-_DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 
 def read_matlab(content: bytes, name: str, source: str) -> list[Model]:
@@ -60,7 +57,7 @@ def _variables(content: bytes, source: str) -> dict[str, Any]:
             "Save it with save(file, 'model', '-v7'), or as SBML."
         )
     try:
-        _require_known_types(content)
+        require_sound_layout(content)
         with warnings.catch_warnings(action="ignore"):
             variables = loadmat(io.BytesIO(content))
     except Exception as error:  # A damaged file makes SciPy raise nearly anything.
@@ -68,23 +65,6 @@ def _variables(content: bytes, source: str) -> dict[str, Any]:
             f"{source} is damaged or cut short ({error}). Save or download it again."
         ) from error
     return {name: value for name, value in variables.items() if not name.startswith("__")}
-
-
-def _require_known_types(content: bytes) -> None:
-    """Walk the file's tags: SciPy crashes on one that is damaged and under no checksum."""
-    tag = struct.Struct("<II" if content[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">II")
-    at = _HEADER_BYTES
-    while at + tag.size <= len(content):
-        kind, size = tag.unpack_from(content, at)
-        if kind >> 16:  # A small element, with its size and data inside the tag.
-            kind, size = kind & 0xFFFF, 0
-        if kind in _DATA_TYPES:
-            at += size + -size % 8
-        elif kind == _COMPRESSED:
-            at += size
-        elif kind != _ARRAY:  # An array's own tags follow at once.
-            raise ValueError(f"unknown type of data at byte {at}")
-        at += tag.size
 
 
 def _strings(cell: Any) -> list[str]:

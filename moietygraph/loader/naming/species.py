@@ -190,8 +190,7 @@ def _named_by_structure(reactions: list[Reaction], findings: Findings) -> list[R
                 found = {name for name in found if split_compartment(name)[1] in compartments}
             if len(found) == 1:
                 return next(iter(found))
-            if names:
-                findings.remark(Remark.UNNAMED, by_formula(copy.molecule))
+            findings.remark(Remark.UNNAMED if names else Remark.NAMELESS, by_formula(copy.molecule))
             return by_formula(copy.molecule)
 
         return _renamed(reaction, name_of)

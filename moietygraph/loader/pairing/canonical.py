@@ -1,6 +1,7 @@
 """Replace each mapping by the equivalent one that mixes least, whatever the files chose."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -78,7 +79,7 @@ class _Given:
         left, right = order_by(copies.reaction[copies.owner], maps).reshape(-1, 2).T
         partner = np.empty_like(row)
         partner[left], partner[right] = right, left
-        return Superposition(copies, partner, row)
+        return Superposition.of(copies, partner, row)
 
     def species_molecules(self, copies: Copies, structures: Ints) -> dict[str, Molecule]:
         """Give each species its structure, with the notation of the first drawing of that."""
@@ -155,4 +156,6 @@ def _redrawn(state: Superposition, structure: Ints) -> Superposition:
         if key not in known:
             known[key] = align(*map(batch.molecule, key))
         destination[copies.start[copy] : copies.start[copy + 1]] = copies.start[copy] + known[key]
-    return state.moved(destination).relabelled(structure=structure) if known else state
+    if not known:
+        return state
+    return state.moved(destination).with_copies(replace(copies, structure=structure))

@@ -8,7 +8,7 @@ from scipy.sparse import block_array, block_diag, coo_array, eye_array
 
 from moietygraph.loader.pairing.arrays import components, offsets, order_by, runs, totals
 from moietygraph.loader.pairing.forms import System, find_resonance, solve
-from moietygraph.loader.pairing.superposition import ABSENT, Superposition
+from moietygraph.loader.pairing.superposition import ABSENT, Superposition, overlaid_bonds
 from moietygraph.records.columns import Ints
 
 MOST_COMPARED_FORMS = 20_000
@@ -25,7 +25,7 @@ def fewest_changes(state: Superposition) -> Ints:
     for index, rows in enumerate(resonance.bonds):
         system[rows], link[rows] = index, np.arange(len(rows))
 
-    bonds = state.overlaid_bonds()
+    bonds = overlaid_bonds(copies, state.partner)
     rows = np.column_stack([bonds.before, bonds.after])
     orders = stored[rows]
     flexible = np.flatnonzero((system[bonds.before] != ABSENT) | (system[bonds.after] != ABSENT))

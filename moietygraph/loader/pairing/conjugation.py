@@ -115,10 +115,14 @@ def _is_plain_heteroatom(batch: Batch) -> Flags:
 
 
 def _is_ylide(batch: Batch) -> Flags:
-    """Flag cations bonded to an anion, as in a nitro group: their charge stays where it is."""
+    """Flag cations bonded to an anion, as in a nitro group: their charge stays where it is.
+
+    A metal is no such anion: the charges of the N round the Co of a corrin do move.
+    """
     flags = np.zeros(len(batch), bool)
+    is_anion = (batch.charges < 0) & (_is_plain_heteroatom(batch) | (batch.elements == CARBON))
     for atom, neighbour in (batch.bonds.T, batch.bonds.T[::-1]):
-        flags[atom[(batch.charges[atom] > 0) & (batch.charges[neighbour] < 0)]] = True
+        flags[atom[(batch.charges[atom] > 0) & is_anion[neighbour]]] = True
     return flags
 
 

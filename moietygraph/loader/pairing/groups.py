@@ -1,24 +1,27 @@
 """Search a group of symmetries one choice at a time, never listing its elements."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import igraph
+import numpy as np
 
-Permutation = tuple[int, ...]
+from moietygraph.records.columns import Ints
 
 
 @dataclass(frozen=True)
 class Choice:
     """One step of a stabiliser chain: which point comes to stand at `base`."""
 
+    positions: list[int]
+    """All that this choice can disturb. The other fields count within this list."""
     base: int
-    moves: list[Permutation]
+    moves: list[list[int]]
     """A symmetry per candidate, the identity first. None disturbs the earlier choices."""
     orbits: list[list[int]]
     """Which points the later choices can still exchange."""
+    orbit_of: list[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +32,17 @@ class Group:
     orbits: list[list[int]]
     choices: list[Choice]
 
-    def arrange(self, cost: Callable[[Choice, list[int]], Any]) -> list[int]:
-        """Make each choice in turn at the least cost, and give the point now at each position."""
+    def arrange(self, choose: Callable[[Choice, list[int]], int]) -> list[int]:
+        """Make each choice in turn, and give the point now at each position.
+
+        `choose` is given the points that stand at a choice's positions, and picks one of its moves.
+        """
         arrangement = list(range(self.size))
         for choice in self.choices:
-            candidates = [[arrangement[point] for point in move] for move in choice.moves]
-            costs = [cost(choice, candidate) for candidate in candidates]
-            arrangement = candidates[costs.index(min(costs))]
+            standing = [arrangement[position] for position in choice.positions]
+            if move := choose(choice, standing):
+                for position, index in zip(choice.positions, choice.moves[move], strict=True):
+                    arrangement[position] = standing[index]
         return arrangement
 
     def lowest_first(self, ranks: Sequence[int]) -> list[int]:
@@ -48,30 +55,40 @@ class Group:
         >>> [ranks[point] for point in ring.lowest_first(ranks)]
         [5, 6, 7, 9]
         """
-        arrangement = list(range(self.size))
-        for choice in self.choices:
-            candidates = [ranks[arrangement[move[choice.base]]] for move in choice.moves]
-            best = choice.moves[candidates.index(min(candidates))]
-            arrangement = [arrangement[point] for point in best]
-        return arrangement
+
+        def choose(choice: Choice, standing: list[int]) -> int:
+            candidates = [ranks[standing[move[choice.base]]] for move in choice.moves]
+            return candidates.index(min(candidates))
+
+        return self.arrange(choose)
 
 
 def group_of(colours: list[int], edges: list[list[int]]) -> Group:
-    """Find the symmetries of a coloured graph."""
-    size = len(colours)
-    graph, colours = igraph.Graph(size, edges), list(colours)
-    generators = graph.automorphism_group(color=colours)
-    all_orbits = orbits = _orbits(size, generators)
+    """Find the symmetries of a coloured graph.
+
+    What a choice leaves open falls into independent pieces, which are searched one by one. That
+    keeps the work on a much-branched molecule near its size.
+    """
+    whole = igraph.Graph(len(colours), edges)
+    generators = _generators(whole, colours)
+    all_orbits = _orbits(generators)
     choices = []
-    while generators:
+    pending = [(np.arange(len(colours)), whole, generators)] if len(generators) else []
+    for positions, graph, generators in pending:
+        before = _orbits(generators)
         # The smallest orbit first: whole branches are placed before their twigs.
-        base = min((orbit for orbit in orbits if len(orbit) > 1), key=len)[0]
-        moves = _transversal(size, base, generators)
-        colours[base] = max(colours) + 1
-        generators = graph.automorphism_group(color=colours)
-        orbits = _orbits(size, generators)
-        choices.append(Choice(base, moves, orbits))
-    return Group(size, all_orbits, choices)
+        base = min((orbit for orbit in before if len(orbit) > 1), key=len)[0]
+        colours = before.membership
+        colours[base] = len(before)
+        remaining = _generators(graph, colours)
+        after, moves = _orbits(remaining), _transversal(base, generators)
+        choices.append(Choice(positions.tolist(), base, moves, list(after), after.membership))
+        for piece in _independent_pieces(graph, list(after)):
+            own = np.searchsorted(piece, remaining[:, piece])
+            own = own[(own != np.arange(len(piece))).any(axis=1)]
+            subgraph = graph.induced_subgraph(piece, implementation="copy_and_delete")
+            pending.append((positions[piece], subgraph, own))
+    return Group(whole.vcount(), list(all_orbits), choices)
 
 
 @cache
@@ -80,19 +97,33 @@ def all_permutations(size: int) -> Group:
     return group_of([0] * size, [])
 
 
-def _orbits(size: int, generators: Iterable[Sequence[int]]) -> list[list[int]]:
-    links = [
-        (p, image) for generator in generators for p, image in enumerate(generator) if p != image
-    ]
-    return sorted(igraph.Graph(size, links).connected_components())
+def _generators(graph: igraph.Graph, colours: list[int]) -> Ints:
+    return np.array(graph.automorphism_group(color=colours), np.int64).reshape(-1, len(colours))
 
 
-def _transversal(size: int, base: int, generators: list[list[int]]) -> list[Permutation]:
-    moves = {base: tuple(range(size))}
+def _orbits(generators: Ints) -> igraph.VertexClustering:
+    size = generators.shape[1]
+    rows, points = np.nonzero(generators != np.arange(size))
+    links = np.column_stack([points, generators[rows, points]])
+    return igraph.Graph(size, links.tolist()).connected_components()
+
+
+def _independent_pieces(graph: igraph.Graph, orbits: list[list[int]]) -> list[list[int]]:
+    """Group the points that can still move: those of one orbit, or bonded, move together."""
+    links = [(orbit[0], point) for orbit in orbits if len(orbit) > 1 for point in orbit]
+    movable = {point for _, point in links}
+    links += [edge for edge in graph.get_edgelist() if movable.issuperset(edge)]
+    pieces = igraph.Graph(graph.vcount(), links).connected_components()
+    return [piece for piece in pieces if len(piece) > 1]
+
+
+def _transversal(base: int, generators: Ints) -> list[list[int]]:
+    """Give a symmetry for each point that can come to `base`."""
+    moves = {base: np.arange(generators.shape[1])}
     reached = [base]
     for point in reached:
-        for generator in generators:
-            if generator[point] not in moves:
-                moves[generator[point]] = tuple(generator[image] for image in moves[point])
-                reached.append(generator[point])
-    return [moves[point] for point in sorted(moves)]
+        for row, image in enumerate(generators[:, point].tolist()):
+            if image not in moves:
+                moves[image] = generators[row, moves[point]]
+                reached.append(image)
+    return [moves[point].tolist() for point in sorted(moves)]

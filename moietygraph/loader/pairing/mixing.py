@@ -20,6 +20,9 @@ from moietygraph.loader.pairing.sites import Sites, carry_twins, parts_of, twins
 from moietygraph.loader.pairing.superposition import ABSENT, Superposition
 from moietygraph.records.columns import Flags, Ints
 
+# Tuples, because the garbage collector would scan a million lists again and again.
+Points = tuple[int, ...]
+
 
 def least_mixed(state: Superposition) -> Superposition:
     """Re-pair representatives: first the symmetric parts, then the twins that are split up."""
@@ -70,12 +73,13 @@ def _settle(state: Superposition, sites: Sites, stand_in: Ints, orbit: Ints, tur
     far = point[partner[ends]]
     anchors = partner[ends[far == ABSENT]]
     far[far == ABSENT] = len(site) + np.arange(len(anchors))
+    far_points = far.tolist()
     mixer = _Mixer(
         list(range(component.max() + 1)),
         component[np.concatenate([sites.slots, anchors])].tolist(),
-        [far[run].tolist() for run in runs(point[ends])],
-        totals(point[ends], state.reactivity()[ends], len(site)).tolist(),
-        _reach(sites) + [[len(site) + anchor] for anchor in range(len(anchors))],
+        [tuple(far_points[run]) for run in runs(point[ends])],
+        totals(point[ends], state.reactivity[ends], len(site)).tolist(),
+        _reach(sites) + [(len(site) + anchor,) for anchor in range(len(anchors))],
     )
     starts, is_parted = sites.start.tolist(), _parted_diatomics(state, sites).tolist()
     for index in order.tolist():
@@ -119,12 +123,12 @@ def _parted_diatomics(state: Superposition, sites: Sites) -> Flags:
     )
 
 
-def _reach(sites: Sites) -> list[list[int]]:
+def _reach(sites: Sites) -> list[Points]:
     """List the positions that each point could take."""
-    reach: list[list[int]] = [[]] * len(sites.slots)
+    reach: list[Points] = [()] * len(sites.slots)
     for group, start in zip(sites.groups, sites.start.tolist(), strict=False):
         for orbit in group.orbits:
-            positions = [start + point for point in orbit]
+            positions = tuple([start + point for point in orbit])
             for position in positions:
                 reach[position] = positions
     return reach
@@ -137,9 +141,9 @@ class _Mixer:
     merged_into: list[int]
     component: list[int]
     """The component of the species' atom at each position."""
-    partners: list[list[int]]
+    partners: list[Points]
     reactivity: list[int]
-    reach: list[list[int]]
+    reach: list[Points]
     """The positions that a point could take: only one, once it is settled."""
 
     def root(self, position: int) -> int:
@@ -155,33 +159,47 @@ class _Mixer:
         is_mixed = len(set(roots)) == 1
         arrangement = range(group.size) if is_mixed else self._best(group, points, roots, join)
         for position, point in zip(points, arrangement, strict=True):
-            self.reach[start + point] = [position]
+            self.reach[start + point] = (position,)
             for partner in self.partners[start + point]:
                 if len(self.reach[partner]) == 1:
                     self.merged_into[self.root(self.reach[partner][0])] = self.root(position)
 
+    def _wanted(self, points: range) -> list[list[frozenset[int]]]:
+        """Give, for each far end of each point, the components that it could lie in."""
+        known: dict[int, frozenset[int]] = {}
+        wanted = []
+        for point in points:
+            reaches = [self.reach[partner] for partner in self.partners[point]]
+            for reach in reaches:
+                if reach[0] not in known:
+                    known[reach[0]] = frozenset(map(self.root, reach))
+            wanted.append([known[reach[0]] for reach in reaches])
+        return wanted
+
     def _best(self, group: Group, points: range, roots: list[int], join: bool) -> list[int]:
-        wanted = [
-            [frozenset(map(self.root, self.reach[partner])) for partner in self.partners[point]]
-            for point in points
-        ]
+        wanted = self._wanted(points)
         if join:
             for first, second in ((0, 1), (1, 0)):
                 if roots[1] in wanted[first][0] or roots[0] in wanted[second][0]:
                     return [first, second]
         reactivity = self.reactivity[points.start : points.stop]
 
-        def cost(choice: Choice, arrangement: list[int]) -> tuple[int, int]:
+        def choose(choice: Choice, standing: list[int]) -> int:
             # What later choices can still match counts as matched.
-            merges = set()
-            for orbit in choice.orbits:
-                here = frozenset([roots[position] for position in orbit])
-                for position in orbit:
-                    for there in wanted[arrangement[position]]:
-                        if here.isdisjoint(there):
-                            merges.add((here, there))
-            # Where the network is silent, it is always the last equivalent atom that reacts.
-            lateness = sum([position * reactivity[p] for position, p in enumerate(arrangement)])
-            return len(merges), -lateness
+            own_roots = [roots[position] for position in choice.positions]
+            here = [frozenset([own_roots[index] for index in orbit]) for orbit in choice.orbits]
+            offers = [here[orbit] for orbit in choice.orbit_of]
+            costs = []
+            for move in choice.moves:
+                merges, lateness = set(), 0
+                for position, offer, index in zip(choice.positions, offers, move, strict=True):
+                    point = standing[index]
+                    # Where the network is silent, it is the last equivalent atom that reacts.
+                    lateness += position * reactivity[point]
+                    for there in wanted[point]:
+                        if offer.isdisjoint(there):
+                            merges.add((offer, there))
+                costs.append((len(merges), -lateness))
+            return costs.index(min(costs))
 
-        return group.arrange(cost)
+        return group.arrange(choose)

@@ -1,5 +1,7 @@
 """Order species and reactions, and turn reactions round, without looking at ids or directions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from moietygraph.loader.pairing.arrays import (
@@ -32,7 +34,7 @@ def in_chemical_order(state: Superposition, structure_of_species: Ints) -> Super
     )
     side = copies.side ^ is_turned[copies.reaction]
     order = order_by(copies.reaction, side, species, catalogue.key[copies.structure])
-    return state.relabelled(species=species, side=side).reordered(order)
+    return state.with_copies(replace(copies, species=species, side=side)).reordered(order)
 
 
 def reaction_ranks(state: Superposition) -> Ints:

@@ -4,7 +4,7 @@ import numpy as np
 
 from moietygraph.loader.pairing.arrays import inverse, mix, mix_groups, order_by
 from moietygraph.loader.pairing.sites import parts_of
-from moietygraph.loader.pairing.superposition import Copies, Superposition
+from moietygraph.loader.pairing.superposition import Superposition
 from moietygraph.loader.pairing.symmetry import FIXED
 from moietygraph.records.columns import Flags, Ints
 
@@ -43,22 +43,15 @@ class _Sheets:
         """Each slot's place, numbered through the sheets."""
         self.row = self.cell - copies.place + state.row
         """Each slot's atom, as a row numbered through the sheets."""
-        first = np.unique(sheet, return_index=True)[1]
-        columns = copies.reaction, copies.side, copies.species, copies.structure, copies.participant
-        self.examples = Copies(copies.catalogue, *(column[first] for column in columns))
+        self.examples = copies.take(np.unique(sheet, return_index=True)[1])
+        self.parts = parts_of(self.examples)
         self.place = self.cell[np.unique(self.row, return_index=True)[1]]
         """Each row's cell in the sheet's first copy."""
 
     def arranged(self, rank: Ints) -> Ints:
         """Give each row a cell, as far in the order of their ranks as the symmetries allow."""
-        examples, rank = self.examples, rank[inverse(self.place)]
-        parts = parts_of(examples)
-        ranks, arranged = rank[parts.slots].tolist(), []
-        for group, start in zip(parts.groups, parts.start.tolist(), strict=False):
-            arranged += [start + p for p in group.lowest_first(ranks[start : start + group.size])]
-        destination = np.arange(len(rank))
-        destination[parts.slots[arranged]] = parts.slots
-        head = destination[examples.head]
+        rank = rank[inverse(self.place)]
+        head = self.parts.lowest_first(rank)[self.examples.head]
         return inverse(order_by(head, rank))[self.place]
 
     def differing(self, place: Ints) -> Flags:

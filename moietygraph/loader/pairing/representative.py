@@ -19,15 +19,7 @@ def representatives(state: Superposition) -> Superposition:
     is_new = run_starts(copies.reaction, copies.side, copies.species, copies.structure)
     alike = np.cumsum(is_new) - 1
     rank = _ranks(state, alike)
-
-    destination = np.arange(len(rank))
-    parts = parts_of(copies)
-    ranks, arranged = rank[parts.slots].tolist(), []
-    for group, start in zip(parts.groups, parts.start.tolist(), strict=False):
-        arranged += [
-            start + point for point in group.lowest_first(ranks[start : start + group.size])
-        ]
-    destination[parts.slots[arranged]] = parts.slots
+    destination = parts_of(copies).lowest_first(rank)
     order = order_by(alike, np.minimum.reduceat(rank, copies.start[:-1]))
     return sort_twins(state.moved(carry_twins(copies, destination)).reordered(order))
 
@@ -35,7 +27,7 @@ def representatives(state: Superposition) -> Superposition:
 def sort_twins(state: Superposition) -> Superposition:
     """Put the twins that react least first, and keep those that travel together in order."""
     copies = state.copies
-    head, on_left, reactivity = copies.head, copies.on_left, state.reactivity()
+    head, on_left, reactivity = copies.head, copies.on_left, state.reactivity
     has_twins = copies.catalogue.symmetry.twins[copies.atom] > 1
     destination = np.arange(len(head))
     for side, partner_key in ((on_left, head), (~on_left, destination)):

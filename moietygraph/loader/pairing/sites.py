@@ -21,6 +21,15 @@ class Sites:
     start: Ints
     """Where each site begins in `slots`, and then their number."""
 
+    def lowest_first(self, rank: Ints) -> Ints:
+        """Give each slot's destination, as far in the order of ranks as the groups allow."""
+        ranks, arranged = rank[self.slots].tolist(), []
+        for group, start in zip(self.groups, self.start.tolist(), strict=False):
+            arranged += [start + p for p in group.lowest_first(ranks[start : start + group.size])]
+        destination = np.arange(len(rank))
+        destination[self.slots[arranged]] = self.slots
+        return destination
+
 
 def parts_of(copies: Copies) -> Sites:
     """Give a site for each symmetric part of each copy."""

@@ -7,7 +7,6 @@ between the slots of a copy by one of its symmetries, which is all that is ever 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -69,6 +68,11 @@ class Copies:
         """Which slots are on side 0."""
         return np.repeat(self.side == 0, self.sizes)
 
+    def take(self, rows: Ints) -> "Copies":
+        """List some of the copies."""
+        columns = self.reaction, self.side, self.species, self.structure, self.participant
+        return Copies(self.catalogue, *(column[rows] for column in columns))
+
     def shared_by(self, kind: Ints) -> Ints:
         """Number the slots from 0 so that copies of one kind, such as a species, share numbers."""
         sizes = np.zeros(kind.max() + 1, np.int64)
@@ -93,47 +97,33 @@ class Superposition:
     """The slot that the same atom fills on the other side."""
     row: Ints
     """The atom's row in the participant as it was drawn."""
+    reactivity: Ints
+    """How many bonds the atom breaks or forms."""
+
+    @classmethod
+    def of(cls, copies: Copies, partner: Ints, row: Ints) -> "Superposition":
+        """Superpose the two sides of each reaction."""
+        bonds = overlaid_bonds(copies, partner)
+        ends = bonds.ends[(bonds.before == ABSENT) | (bonds.after == ABSENT)]
+        counts = np.bincount(ends.ravel(), minlength=len(partner))
+        return cls(copies, partner, row, counts + counts[partner])
 
     def moved(self, destination: Ints) -> "Superposition":
         """Move each slot's atom to its destination."""
-        source = inverse(destination)
-        return Superposition(self.copies, destination[self.partner[source]], self.row[source])
+        return self._refilled(self.copies, inverse(destination), destination)
 
     def reordered(self, order: Ints) -> "Superposition":
         """List the copies in another order."""
-        old = self.copies
-        columns = old.reaction, old.side, old.species, old.structure, old.participant
-        copies = Copies(old.catalogue, *(column[order] for column in columns))
-        source = ranges(old.start[order], old.sizes[order])
-        return Superposition(copies, inverse(source)[self.partner[source]], self.row[source])
+        source = ranges(self.copies.start[order], self.copies.sizes[order])
+        return self._refilled(self.copies.take(order), source, inverse(source))
 
-    def relabelled(self, **columns: Any) -> "Superposition":
-        """Replace columns of the copies."""
-        return replace(self, copies=replace(self.copies, **columns))
+    def with_copies(self, copies: Copies) -> "Superposition":
+        """Describe the same copies otherwise."""
+        return replace(self, copies=copies)
 
-    def overlaid_bonds(self) -> "OverlaidBonds":
-        """Match the bonds of the two sides."""
-        ends, rows = self.copies.bonds()
-        on_right = ~self.copies.on_left[ends[:, 0]]
-        right = self.partner[ends[on_right]]
-        left, size = ends[~on_right], len(self.partner)
-        left_codes = left[:, 0] * size + left[:, 1]
-        right_codes = np.minimum(*right.T) * size + np.maximum(*right.T)
-        match = np.searchsorted(left_codes, right_codes)
-        is_kept = np.append(left_codes, ABSENT)[match] == right_codes
-        match[~is_kept] = len(left) + np.arange(np.count_nonzero(~is_kept))
-
-        all_ends = np.concatenate([left, right[~is_kept]])
-        before, after = np.full((2, len(all_ends)), ABSENT)
-        before[: len(left)], after[match] = rows[~on_right], rows[on_right]
-        return OverlaidBonds(all_ends, before, after)
-
-    def reactivity(self) -> Ints:
-        """Count the bonds that each slot's atom breaks or forms."""
-        bonds = self.overlaid_bonds()
-        ends = bonds.ends[(bonds.before == ABSENT) | (bonds.after == ABSENT)]
-        counts = np.bincount(ends.ravel(), minlength=len(self.partner))
-        return counts + counts[self.partner]
+    def _refilled(self, copies: Copies, source: Ints, destination: Ints) -> "Superposition":
+        partner = destination[self.partner[source]]
+        return Superposition(copies, partner, self.row[source], self.reactivity[source])
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,3 +135,21 @@ class OverlaidBonds:
     before: Ints
     """The catalogue's bond on side 0, or `ABSENT`."""
     after: Ints
+
+
+def overlaid_bonds(copies: Copies, partner: Ints) -> OverlaidBonds:
+    """Match the bonds of the two sides."""
+    ends, rows = copies.bonds()
+    on_right = ~copies.on_left[ends[:, 0]]
+    right = partner[ends[on_right]]
+    left, size = ends[~on_right], len(partner)
+    left_codes = left[:, 0] * size + left[:, 1]
+    right_codes = np.minimum(*right.T) * size + np.maximum(*right.T)
+    match = np.searchsorted(left_codes, right_codes)
+    is_kept = np.append(left_codes, ABSENT)[match] == right_codes
+    match[~is_kept] = len(left) + np.arange(np.count_nonzero(~is_kept))
+
+    all_ends = np.concatenate([left, right[~is_kept]])
+    before, after = np.full((2, len(all_ends)), ABSENT)
+    before[: len(left)], after[match] = rows[~on_right], rows[on_right]
+    return OverlaidBonds(all_ends, before, after)

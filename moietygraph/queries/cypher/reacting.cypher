@@ -82,24 +82,25 @@ WITH cx, other, CASE WHEN r.lowest_unit = 1 THEN 'reacting'
 MATCH (cx)<-[:IN_COMPONENT]-(a:Atom)-[link:BOND|BOND_CHANGE]->(b:Atom)
 MATCH (b)-[:IN_COMPONENT]->(c:Component)
 WHERE c.number = other
-MATCH (a)-[t:TRANSITION]->(p:Atom)<-[:HAS_ATOM]-(ps:Species)
-WHERE link.reaction IS NULL OR (t.reaction = link.reaction AND t.substrate_copy = link.first_copy)
-WITH kind, a, b, link, collect({side: 1, reaction: t.reaction, molecule: t.substrate_copy,
-                                species: ps.id, atom: p.number}) AS firsts
-MATCH (b)-[u:TRANSITION]->(q:Atom)<-[:HAS_ATOM]-(qs:Species)
-WHERE link.reaction IS NULL OR (u.reaction = link.reaction AND u.substrate_copy = link.second_copy)
-WITH kind, a, b, link, firsts, collect({side: 2, reaction: u.reaction, molecule: u.substrate_copy,
-                                        species: qs.id, atom: q.number}) AS seconds
-UNWIND firsts + seconds AS e
-WITH kind, a, b, e.reaction AS reaction, coalesce(link.first_copy, e.molecule) AS first_copy,
-     coalesce(link.second_copy, e.molecule) AS second_copy, max(link.bond_order) AS drawn,
-     max(link.old_order) AS old_order, max(link.new_order) AS new_order, max(e.species) AS product,
-     max(CASE WHEN e.side = 1 THEN e.atom END) AS product_atom,
-     max(CASE WHEN e.side = 2 THEN e.atom END) AS product_other_atom
 MATCH (a)<-[:HAS_ATOM]-(s:Species)
-WITH kind, reaction, coalesce(old_order, drawn) AS old, coalesce(new_order, drawn) AS new,
-     s.id AS substrate, a.number AS atom, b.number AS other_atom,
-     product, product_atom, product_other_atom
+WITH DISTINCT kind, s.id AS substrate, a, b, link.bond_order AS drawn, link.reaction AS changer,
+     link.first_copy AS copy_a, link.second_copy AS copy_b, link.old_order AS old, link.new_order AS new
+MATCH (a)-[t:TRANSITION]->(p:Atom)
+WHERE changer IS NULL OR (t.reaction = changer AND t.substrate_copy = copy_a)
+WITH kind, substrate, a.number AS atom, b, drawn, changer, copy_a, copy_b, old, new, p,
+     t.reaction AS id, t.substrate_copy AS molecule
+MATCH (p)<-[:HAS_ATOM]-(ps:Species)
+WITH kind, substrate, atom, b, drawn, changer, copy_a, copy_b, old, new,
+     collect({id: id, molecule: molecule, species: ps.id, p: p.number, q: 0}) AS firsts
+MATCH (b)-[u:TRANSITION]->(q:Atom)
+WHERE changer IS NULL OR (u.reaction = changer AND u.substrate_copy = copy_b)
+WITH kind, substrate, atom, b.number AS other_atom, drawn, changer, copy_a, copy_b, old, new, firsts,
+     collect({id: u.reaction, molecule: u.substrate_copy, species: '', p: 0, q: q.number}) AS seconds
+UNWIND firsts + seconds AS e
+WITH kind, substrate, atom, other_atom, e.id AS reaction, coalesce(copy_a, e.molecule) AS first_copy,
+     coalesce(copy_b, e.molecule) AS second_copy, coalesce(max(old), max(drawn)) AS old,
+     coalesce(max(new), max(drawn)) AS new, max(e.species) AS product,
+     max(e.p) AS product_atom, max(e.q) AS product_other_atom
 RETURN kind, reaction, old AS old_order, new AS new_order,
        CASE WHEN old > 0 THEN substrate END AS substrate,
        CASE WHEN old > 0 THEN atom END AS atom,

@@ -20,7 +20,7 @@ BOND_LENGTH = 1.5
 _BOND_TYPES = {1: Chem.BondType.SINGLE, 2: Chem.BondType.DOUBLE, 3: Chem.BondType.TRIPLE}
 # Only what a layout needs: valences stay unchecked, and bonds as the network has them.
 _PERCEPTION = Chem.SANITIZE_SYMMRINGS | Chem.SANITIZE_SETHYBRIDIZATION
-_CROWDED = 0.6 * BOND_LENGTH
+_CROWDED = 0.8 * BOND_LENGTH
 _MOST_ATOMS_FOR_COORDGEN = 150
 
 

@@ -7,8 +7,8 @@ from moietygraph.records.network import Network
 from moietygraph.records.results import Results
 
 # Paul Tol's "light" scheme: made for colour-blind readers, and to lie behind black text.
-# Its grey is left out, as grey means "not part of this". The most distinct come first.
-PALETTE = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#aaaa00")
+# Its grey is left out, since grey is context here, and so is its olive, too like its pear.
+PALETTE = ("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33")
 
 
 def moiety_colours(network: Network, results: Results) -> list[str]:

@@ -123,7 +123,12 @@ class Engine:
             self._connection.execute("CALL force_checkpoint_on_close = false")
 
     def _prepare(self, query: str, parameters: dict[str, Any]) -> Any:
-        return self._ladybug.PreparedStatement(self._connection, query, parameters)
+        kind = self._ladybug.PreparedStatement
+        statement = kind.__new__(kind)
+        # Without this, its destructor prints a traceback when a parameter was refused.
+        statement._prepared_statement = None
+        kind.__init__(statement, self._connection, query, parameters)
+        return statement
 
     def _call(self, work: Callable[[], Outcome]) -> Outcome:
         """Work in another thread, so that this one can answer Ctrl-C by stopping the engine."""

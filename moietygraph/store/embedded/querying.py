@@ -1,21 +1,12 @@
-"""Users' queries: held to reading, and answered in plain values."""
+"""Users' queries, held to reading."""
 
 from collections.abc import Mapping
-from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from moietygraph.errors import DatabaseError
 from moietygraph.store.base import Answer
 from moietygraph.store.embedded.engine import Engine, EngineError
-from moietygraph.store.schema import NODES, RELATIONSHIPS
-
-_INTERNAL = {"_ID", "_LABEL", "_SRC", "_DST"}
-_KINDS = {
-    name: {each.name: each.kind for each in table.properties}
-    for name, table in (NODES | RELATIONSHIPS).items()
-}
-_OWNED = {label for label, node in NODES.items() if node.part != "shared"}
+from moietygraph.store.embedded.values import plain, reread_paths
 
 
 def answer(engine: Engine, cypher: str, parameters: Mapping[str, Any]) -> Answer:
@@ -24,9 +15,14 @@ def answer(engine: Engine, cypher: str, parameters: Mapping[str, Any]) -> Answer
     try:
         _require_query(engine, _text("The query", cypher))
         columns, rows = engine.answer(cypher, values)
-    except (EngineError, ValueError, TypeError) as error:
+        reread_paths(engine, rows)
+    except EngineError as error:
         raise DatabaseError(str(error)) from error
-    return Answer(columns, (dict(zip(columns, map(_plain, row), strict=True)) for row in rows))
+    except (ValueError, TypeError, OverflowError) as error:
+        raise DatabaseError(f"A parameter or a result cannot be converted: {error}") from error
+    if len(set(columns)) < len(columns):
+        raise DatabaseError("Two columns have the same name. Rename one with AS.")
+    return Answer(columns, (dict(zip(columns, map(plain, row), strict=True)) for row in rows))
 
 
 def _require_query(engine: Engine, cypher: str) -> None:
@@ -35,6 +31,8 @@ def _require_query(engine: Engine, cypher: str) -> None:
     The engine's parser decides: only a single query, and no command, can follow a MATCH clause.
     The label does not exist, so that compiling stops as soon as the text is parsed.
     """
+    if not cypher.strip():
+        raise DatabaseError("The query is empty. Give one, such as MATCH ... RETURN.")
     objection = engine.objection(f"MATCH (:NoSuchLabel) {cypher}")
     if objection.startswith("Binder exception"):
         return
@@ -67,45 +65,3 @@ def _text(what: str, text: str) -> str:
     except UnicodeEncodeError as error:
         raise DatabaseError(f"{what} is not valid Unicode text.") from error
     return str(text)
-
-
-def _plain(value: Any) -> Any:
-    """Turn one of the engine's values into one that JSON can hold."""
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if isinstance(value, Decimal):
-        return int(value) if value == int(value) else float(value)
-    if isinstance(value, list | bytes):
-        return [_plain(each) for each in value]
-    if not isinstance(value, dict):
-        return value.isoformat() if isinstance(value, date) else str(value)
-    if "_ID" in value and "_LABEL" in value:
-        return _properties(value)
-    if value.keys() == {"_NODES", "_RELS"}:
-        return _path(value["_NODES"], value["_RELS"])
-    return {str(key): _plain(each) for key, each in value.items()}
-
-
-def _path(nodes: list[Any], links: list[Any]) -> Any:
-    if len(nodes) != len(links) + 1:
-        # A relationship of variable length, which comes with the nodes between its ends.
-        return _plain(links)
-    return _plain(
-        [nodes[0], *(each for step in zip(links, nodes[1:], strict=True) for each in step)]
-    )
-
-
-def _properties(entity: dict[str, Any]) -> dict[str, Any]:
-    """Where labels mix, the engine pads with nulls, and gives text for names whose types differ."""
-    label = entity["_LABEL"]
-    kinds = _KINDS.get(label, {}) | ({"key": "integer"} if label in _OWNED else {})
-    properties = {}
-    for name, value in entity.items():
-        if name in _INTERNAL or value is None:
-            continue
-        if kinds.get(name) == "integer":
-            value = int(value)
-        elif kinds.get(name) == "boolean":
-            value = value in (True, "True")
-        properties[name] = _plain(value)
-    return properties
