@@ -54,7 +54,7 @@ class _Splitter:
 
     def split(self, vector: Vector) -> tuple[list[Vector], bool]:
         """Give parts that sum to `vector`, and whether all are proven to split no further."""
-        parts = []
+        parts: list[Vector] = []
         while vector:
             part = self._known_part(vector) or self._new_part(vector)
             if part is None:

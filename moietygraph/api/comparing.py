@@ -64,7 +64,7 @@ class Comparing(Networks):
             related = self._splits(names) if wanted else None
             if self._comparable(names) != networks:
                 raise DatabaseError("A network was changed while it was being read. Try again.")
-        comparison = overlap(networks, moieties, centres) | {"splits": related}
+        comparison: Row = overlap(networks, moieties, centres) | {"splits": related}
         if splits is None and not wanted:
             comparison["notices"].append(
                 f"Moieties that differ are related for up to {MOST_RELATED} networks. Compare "

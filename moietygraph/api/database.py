@@ -1,14 +1,14 @@
 """The one class through which everything is done."""
 
 from moietygraph.api.analysing import Analysing
-from moietygraph.api.comparing import Comparing
 from moietygraph.api.exploring import Exploring
 from moietygraph.api.exporting import Exporting
 from moietygraph.api.picturing import Picturing
 from moietygraph.api.relating import Relating
+from moietygraph.api.reporting import Reporting
 
 
-class Database(Analysing, Exploring, Comparing, Relating, Exporting, Picturing):
+class Database(Analysing, Exploring, Reporting, Relating, Exporting, Picturing):
     """A graph database of metabolic networks and their moieties.
 
     Its methods pair with the commands of ``moiety``.

@@ -1,4 +1,4 @@
-"""Draw results, and write reports."""
+"""Draw results."""
 
 from __future__ import annotations
 

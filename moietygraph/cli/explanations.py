@@ -6,7 +6,7 @@ from typing import Any
 
 from moietygraph.cli.options import Format
 from moietygraph.cli.output import notify, print_json, print_rows, print_table, printable, say
-from moietygraph.report.wording import counted
+from moietygraph.phrases import counted
 from moietygraph.store.base import Answer, Row
 
 _MOST_ROWS = 25

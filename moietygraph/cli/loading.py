@@ -4,12 +4,14 @@ from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import moietygraph
-from moietygraph.cli.options import Db, Format, OutputFormat, Replace
+from moietygraph.api.analysing import TIME_LIMIT, require_seconds
+from moietygraph.cli.options import Composites, Db, Format, OutputFormat, Replace, TimeLimit
 from moietygraph.cli.output import notify, print_rows
 from moietygraph.cli.summary import print_summaries
-from moietygraph.report.wording import counted
+from moietygraph.phrases import counted
 from moietygraph.store.base import Answer
 
 commands = typer.Typer()
@@ -71,7 +73,17 @@ _READING_OPTIONS = (
 )
 
 
-@commands.command("load", help="Load mapped reactions as a network, to analyse later.")
+class _WithoutAnalysis(TyperCommand):
+    """Lets `load` share the many options of `run`, but for those of the analysis."""
+
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self.params = [p for p in self.params if p.name not in ("composites", "time_limit")]
+
+
+@commands.command(
+    "load", cls=_WithoutAnalysis, help="Load mapped reactions as a network, to analyse later."
+)
 @commands.command("run", help="Load mapped reactions, find their moieties and show them.")
 def load_or_run(
     context: typer.Context,
@@ -91,11 +103,14 @@ def load_or_run(
     id_column: IdColumn = None,
     equation_column: EquationColumn = None,
     encoding: Encoding = None,
+    composites: Composites = False,
+    time_limit: TimeLimit = TIME_LIMIT,
     db: Db = None,
     output: OutputFormat = Format.TABLE,
 ) -> None:
     options = _reading_options(context) | {"pairing": pairing.value, "strict": strict}
     models = models or []
+    require_seconds(time_limit)
     if name is not None and len(models) > 1:
         raise typer.BadParameter("several models name their own networks.", param_hint="--name")
     with moietygraph.Database(db) as database:
@@ -105,7 +120,10 @@ def load_or_run(
             model = models[0] if models else None
             summaries = [database.load(sources, name, model=model, replace=replace, **options)]
         if context.info_name == "run":
-            summaries = [database.analyse(summary["name"]) for summary in summaries]
+            summaries = [
+                database.analyse(summary["name"], composites=composites, time_limit=time_limit)
+                for summary in summaries
+            ]
     print_summaries(summaries, output)
 
 

@@ -7,6 +7,7 @@ import typer
 from moietygraph import Database
 from moietygraph.api.analysing import TIME_LIMIT
 from moietygraph.cli.options import (
+    Composites,
     Db,
     Format,
     NetworkName,
@@ -26,9 +27,7 @@ commands = typer.Typer()
 @commands.command()
 def analyse(
     names: NetworkNames,
-    composites: Annotated[
-        bool, typer.Option("--composites", help="Also split composite moieties.")
-    ] = False,
+    composites: Composites = False,
     time_limit: TimeLimit = TIME_LIMIT,
     db: Db = None,
     output: OutputFormat = Format.TABLE,

@@ -27,6 +27,7 @@ NetworkNames = Annotated[
 ]
 Replace = Annotated[bool, typer.Option("--replace", help="Replace a network of the same name.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing file.")]
+Composites = Annotated[bool, typer.Option("--composites", help="Also split composite moieties.")]
 TimeLimit = Annotated[
     float, typer.Option(min=0, metavar="SECONDS", help="How long the ILP solver may search.")
 ]

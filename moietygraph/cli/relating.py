@@ -8,7 +8,7 @@ from moietygraph import Database
 from moietygraph.api.analysing import TIME_LIMIT
 from moietygraph.cli.options import Db, Format, NetworkName, OutputFormat, TimeLimit
 from moietygraph.cli.output import notify, print_json, print_rows, say
-from moietygraph.report.wording import counted
+from moietygraph.phrases import counted
 from moietygraph.store.base import Answer
 
 commands = typer.Typer()

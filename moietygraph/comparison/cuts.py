@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from moietygraph.keys.graphs import spans
-from moietygraph.records.columns import Ints, distinct_rows, row_order
+from moietygraph.records.columns import Ints, distinct_rows, ranges, row_order
 from moietygraph.records.network import Network
 
 _GONE = -1
@@ -59,7 +58,7 @@ class Cuts:
         near, far, far_copy = near[order], far[order], far_copy[order]
 
         held = np.bincount(network.bonds.first, minlength=len(network.atoms.element))
-        bond = spans((np.cumsum(held) - held)[near], held[near])
+        bond = ranges((np.cumsum(held) - held)[near], held[near])
         one = np.repeat(np.arange(len(near)), held[near])
         # The transitions of one copy of a species now lie in the order of its atoms.
         other = one + (network.bonds.second - network.bonds.first)[bond]
@@ -74,4 +73,4 @@ def _look_up(table: Sequence[Ints], keys: Ints) -> tuple[Ints, Ints]:
     """Find keys in the first column of a sorted table. Give each hit's key's place, and value."""
     starts = np.searchsorted(table[0], keys)
     counts = np.searchsorted(table[0], keys, side="right") - starts
-    return np.repeat(np.arange(len(keys)), counts), table[1][spans(starts, counts)]
+    return np.repeat(np.arange(len(keys)), counts), table[1][ranges(starts, counts)]

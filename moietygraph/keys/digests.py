@@ -13,8 +13,8 @@ from itertools import combinations
 
 import numpy as np
 
-from moietygraph.keys.graphs import Graphs, Hashes, spans
-from moietygraph.records.columns import Flags, Ints
+from moietygraph.keys.graphs import Graphs, Hashes
+from moietygraph.records.columns import Flags, Ints, ranges
 
 MOST_COPIES = 64
 
@@ -98,7 +98,8 @@ def _refined(graphs: Graphs) -> Hashes:
 
 def _packed(owner: Ints, colours: Hashes) -> Ints:
     """Put a graph and 40 bits of a colour in one integer, which sorts far faster than a pair."""
-    return (owner << 40) | (colours >> np.uint64(24)).view(np.int64)
+    bits: Ints = (colours >> np.uint64(24)).view(np.int64)
+    return (owner << 40) | bits
 
 
 def _count_colours(owner: Ints, colours: Hashes, count: int) -> Ints:
@@ -131,7 +132,7 @@ def _first_ties(graphs: Graphs) -> Ints:
     sizes = np.diff(starts, append=len(atoms))
     starts, sizes = starts[sizes > 1], sizes[sizes > 1]
     _, lowest = np.unique(graphs.owner[atoms[order[starts]]], return_index=True)
-    return atoms[order[spans(starts[lowest], sizes[lowest])]]
+    return atoms[order[ranges(starts[lowest], sizes[lowest])]]
 
 
 def _in_core(graphs: Graphs) -> Flags:

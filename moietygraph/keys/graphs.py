@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from moietygraph.records.columns import Ints
+from moietygraph.records.columns import Ints, ranges
 from moietygraph.records.elements import HYDROGEN
 from moietygraph.records.network import Network
 
@@ -45,7 +45,7 @@ class Graphs:
         return np.cumsum(self.sizes) - self.sizes
 
     def atoms_of(self, chosen: Ints) -> Ints:
-        return spans(self.starts[chosen], self.sizes[chosen])
+        return ranges(self.starts[chosen], self.sizes[chosen])
 
     def take(self, chosen: Ints) -> Self:
         """Give the chosen graphs in that order, as often as each is chosen."""
@@ -73,12 +73,7 @@ class Graphs:
 
     def _rows(self, atoms: Ints, chosen: Ints) -> tuple[Ints, Ints]:
         counts = np.bincount(self.owner[atoms], minlength=len(self.sizes))
-        return spans((np.cumsum(counts) - counts)[chosen], counts[chosen]), counts[chosen]
-
-
-def spans(starts: Ints, sizes: Ints) -> Ints:
-    """Join the ranges of these starts and sizes."""
-    return np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+        return ranges((np.cumsum(counts) - counts)[chosen], counts[chosen]), counts[chosen]
 
 
 def plain_labels(ends: Ints) -> Hashes:

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from moietygraph.keys.digests import as_text, digests
-from moietygraph.keys.graphs import Graphs, attached_hydrogens, spans
+from moietygraph.keys.graphs import Graphs, attached_hydrogens
 from moietygraph.keys.notation import BROKEN, FORMED, KEPT, centre_smarts, centre_words
-from moietygraph.records.columns import Ints, distinct_rows
+from moietygraph.records.columns import Ints, distinct_rows, ranges
 from moietygraph.records.elements import CARBON, HYDROGEN
 from moietygraph.records.network import Network
 from moietygraph.records.shared import SharedLinks
@@ -109,6 +109,6 @@ def _bonds_at(network: Network, rows: Ints) -> Ints:
     (near, far), _ = distinct_rows(near[is_wanted[near]], far[is_wanted[near]])
     starts = np.searchsorted(near, atoms)
     counts = np.searchsorted(near, atoms, side="right") - starts
-    found, own = spans(starts, counts), np.repeat(rows, counts)
+    found, own = ranges(starts, counts), np.repeat(rows, counts)
     # The transitions of one copy of a species lie in the order of its atoms.
     return np.column_stack([own, own + far[found] - near[found]])

@@ -35,7 +35,7 @@ class _Atom(NamedTuple):
 
 def atom_colours(elements: Ints, hydrogens: Ints) -> Ints:
     """Colour atoms by what protonation leaves alone: the element, and hydrogens on carbon."""
-    return elements * 256 + hydrogens * (elements == CARBON)
+    return elements * 256 + np.where(elements == CARBON, hydrogens, 0)
 
 
 def has_stereo(smiles: str) -> bool:
@@ -96,6 +96,7 @@ class _Reader:
         self._slopes: dict[tuple[int, int], int] = {}
         self._doubles: list[tuple[int, int]] = []
         self._openers: set[int] = set()
+        self._closures: list[int] = []
         self._walk(smiles)
         self._mark_centres()
         self._mark_double_bonds()
@@ -119,6 +120,7 @@ class _Reader:
                 other, place, opened_with = rings.pop(token)
                 neighbours[other][place] = last
                 neighbours[last].append(other)
+                self._closures += other, last
                 self._add_bond(*((last, other, bond) if bond else (other, last, opened_with)))
             else:
                 rings[token] = last, len(neighbours[last]), bond
@@ -154,9 +156,15 @@ class _Reader:
                     # A hydrogen follows the atom before. RDKit puts a lone pair there even if
                     # the centre opens the SMILES.
                     leads = atom in self._openers and described.hydrogens
-                    around.insert(0 if leads else 1, NO_ATOM)
+                    around.insert(0 if leads else 1 + self._is_turned(atom), NO_ATOM)
                 if len(around) == 4:
                     self.marks += atom, atom, *around, described.turns - 1
+
+    def _is_turned(self, atom: int) -> bool:
+        """Tell a ring sulfonium whose lone pair RDKit puts after its one ring closure."""
+        is_saturated = not any(atom in ends for ends in self._doubles)
+        has_lone_pair = not self._described[atom].hydrogens
+        return has_lone_pair and is_saturated and self._closures.count(atom) == 1
 
     def _mark_double_bonds(self) -> None:
         """Mark C=C alone: tautomers move the other double bonds."""

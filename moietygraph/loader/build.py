@@ -9,13 +9,14 @@ from moietygraph.loader.assemble import assemble
 from moietygraph.loader.checks.mapping import NO_MAPPING
 from moietygraph.loader.checks.plausibility import suspicion
 from moietygraph.loader.checks.screening import screen
-from moietygraph.loader.faults import MAPPING_TOOLS, counted, describe, some
+from moietygraph.loader.faults import MAPPING_TOOLS, describe
 from moietygraph.loader.library import Library
 from moietygraph.loader.models.model import Model
 from moietygraph.loader.models.selection import select
 from moietygraph.loader.options import LoadOptions
 from moietygraph.loader.pairing.as_mapped import pair_as_mapped
 from moietygraph.loader.second_core import writing_smiles
+from moietygraph.phrases import counted, some
 from moietygraph.progress import track
 from moietygraph.records.network import Network
 from moietygraph.records.provenance import Provenance

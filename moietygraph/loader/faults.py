@@ -1,7 +1,5 @@
 """What is wrong with one reaction or file, from where it is found to where it is listed."""
 
-from collections.abc import Iterable
-
 from moietygraph.errors import InputError
 from moietygraph.records.reactions import Problem
 
@@ -38,26 +36,3 @@ def describe(problem: Problem) -> str:
     """Write a problem on one line, without its reaction's id."""
     where = f" ({problem.source})" if problem.source else ""
     return f"{problem.cause}: {problem.message}{where}"
-
-
-def some(items: Iterable[object], most: int = 5) -> str:
-    """List the first few items, and count the rest.
-
-    Examples
-    --------
-    >>> some("abcd", most=2)
-    'a, b and 2 more'
-    """
-    texts = [str(item) for item in items]
-    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    """Write a count with its noun, such as ``1 file`` or ``2 files``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def quoted(text: str, most: int = 60) -> str:
-    """Quote the user's text in a message, cut to a length that can be read."""
-    return repr(text if len(text) <= most else text[:most] + "...")

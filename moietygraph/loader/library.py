@@ -7,7 +7,6 @@ from pathlib import Path
 from rdkit import rdBase
 
 from moietygraph.errors import InputError
-from moietygraph.loader.faults import some
 from moietygraph.loader.formats.findings import Findings
 from moietygraph.loader.formats.reader import read_sources
 from moietygraph.loader.formats.sources import printable
@@ -16,6 +15,7 @@ from moietygraph.loader.naming.species import name_species
 from moietygraph.loader.naming.species_table import read_species
 from moietygraph.loader.options import LoadOptions
 from moietygraph.loader.second_core import writing_smiles
+from moietygraph.phrases import some
 from moietygraph.records.reactions import Problem, Reaction
 
 _FORMATS = (

@@ -54,3 +54,15 @@ def grouped(labels: Ints, count: int) -> list[Ints]:
     order = np.argsort(labels, kind="stable")
     bounds = np.searchsorted(labels[order], np.arange(count + 1)).tolist()
     return [order[start:stop] for start, stop in pairwise(bounds)]
+
+
+def ranges(starts: Ints, sizes: Ints) -> Ints:
+    """Join the ranges of the given starts and sizes.
+
+    Examples
+    --------
+    >>> ranges(np.array([5, 0]), np.array([2, 3])).tolist()
+    [5, 6, 0, 1, 2]
+    """
+    joined: Ints = np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+    return joined

@@ -3,18 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from moietygraph.phrases import counted
+
 _MOST_NAMED = 5
-
-
-def counted(number: int, singular: str, plural: str = "") -> str:
-    """Put a number before its noun.
-
-    Examples
-    --------
-    >>> counted(1, "moiety", "moieties"), counted(1200, "atom")
-    ('1 moiety', '1,200 atoms')
-    """
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
 
 
 def rank_sentence(summary: Mapping[str, Any]) -> str:

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from rdkit import Chem
-from rdkit.Chem.EnumerateStereoisomers import EnumerateStereoisomers
+from rdkit.Chem.rdEnumerateStereoisomers import StereoisomerEnumerator
 
 from moietygraph.keys.digests import digests
 from moietygraph.keys.graphs import Graphs, plain_labels
@@ -72,11 +72,14 @@ def test_more_symmetry_than_is_searched_still_gives_one_digest():
 )
 def test_stereoisomers_differ_and_their_spellings_agree(smiles, isomers):
     found = defaultdict(set)
-    for isomer in EnumerateStereoisomers(Chem.MolFromSmiles(smiles)):
+    for isomer in iter(StereoisomerEnumerator(Chem.MolFromSmiles(smiles)).next, None):
         spellings = [
             *Chem.MolToRandomSmilesVect(isomer, 12, randomSeed=1),
             *Chem.MolToRandomSmilesVect(Chem.AddHs(isomer), 4, randomSeed=1),
         ]
-        found[Chem.MolToInchi(isomer)].update(digests(stereo_graphs(spellings)).tolist())
+        # RDKit's random spellings of chiro-inositol include some of its mirror image.
+        inchi = Chem.MolToInchi(isomer)
+        spellings = [s for s in spellings if Chem.MolToInchi(Chem.MolFromSmiles(s)) == inchi]
+        found[inchi].update(digests(stereo_graphs(spellings)).tolist())
     assert [len(each) for each in found.values()] == [1] * isomers
     assert len(set.union(*found.values())) == isomers

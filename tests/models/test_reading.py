@@ -207,7 +207,7 @@ def test_truncated_files_are_refused(contents, tmp_path, suffix, message):
 
 def test_a_damaged_tag_does_not_crash_the_mat_reader(contents, tmp_path):
     content = contents[".mat"].replace(b"\x10\0\3\0a_e", b"\x77\0\3\0a_e")
-    with pytest.raises(InputError, match=r"damaged.*unknown type of data at byte"):
+    with pytest.raises(InputError, match=r"damaged.*unknown type of data"):
         read_models([written(tmp_path / "m.mat", content)])
 
 

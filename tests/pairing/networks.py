@@ -51,7 +51,7 @@ def _exchange(groups, random):
             if bond.GetBeginAtomIdx() in atoms
             and bond.GetBondType() == Chem.BondType.SINGLE
             and not bond.IsInRing()
-            and not bond.GetEndAtom().GetFormalCharge()
+            and bond.GetEndAtom().GetFormalCharge() >= 0
         ]
         cuts.append(bonds[random.integers(len(bonds))])
     for (first, second), (_, other) in zip(cuts, cuts[::-1], strict=True):

@@ -122,7 +122,8 @@ def with_hydrogens(id, equation, mapped_smiles):
     for number, pair in enumerate(pairs, 100_000):
         for atom in pair:
             atom.SetAtomMapNum(number)
-    return reaction(id, equation, ">>".join(".".join(map(Chem.MolToSmiles, s)) for s in sides))
+    written = (".".join(Chem.MolToSmiles(m, canonical=False) for m in side) for side in sides)
+    return reaction(id, equation, ">>".join(written))
 
 
 def _unmapped_hydrogens(molecules):

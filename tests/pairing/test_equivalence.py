@@ -115,7 +115,7 @@ def test_a_wrong_mapping_is_not_corrected(smiles, swap, keep_hydrogens):
     pairing = outcome.pairing
     assert inequivalent(pairing) == []
     assert not equivalent(*(as_paired(pairing, paired) for paired in pairing.reactions))
-    assert len(outcome.formulae) > 1
+    assert outcome.vectors != [{"a[c]": 1, "a[e]": 1}]
 
 
 def test_two_mechanisms_of_a_hydrolysis_stay_different():

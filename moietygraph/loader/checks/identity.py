@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from moietygraph.loader.faults import Fault, counted, quoted
+from moietygraph.loader.faults import Fault
 from moietygraph.loader.pairing.alignment import same_graph
 from moietygraph.loader.structures import skeleton_of, smiles_of
+from moietygraph.phrases import counted, quoted
 from moietygraph.records.elements import formula_of
 from moietygraph.records.reactions import Molecule, Reaction
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from moietygraph.loader import limits
-from moietygraph.loader.faults import Fault, some
+from moietygraph.loader.faults import Fault
+from moietygraph.phrases import some
 from moietygraph.records.columns import Flags, Ints
 from moietygraph.records.elements import HYDROGEN, SYMBOLS, formula_of
 from moietygraph.records.reactions import Participant, Reaction
@@ -45,7 +46,7 @@ def heavy_atom_fault(reaction: Reaction) -> Fault | None:
     if max(len(left.maps), len(right.maps)) > limits.ATOMS_PER_REACTION:
         message = f"the reaction is past the limit of {limits.ATOMS_PER_REACTION:,} atoms"
         return Fault(message, "too-large")
-    heavy = [side.where(side.elements != HYDROGEN) for side in (left, right)]
+    heavy = left.where(left.elements != HYDROGEN), right.where(right.elements != HYDROGEN)
     if is_bijection(*heavy):
         return None
     if not (left.maps.any() or right.maps.any()):

@@ -11,7 +11,8 @@ from moietygraph.loader.checks.hydrogens import (
 )
 from moietygraph.loader.checks.identity import structure_faults
 from moietygraph.loader.checks.mapping import heavy_atom_fault
-from moietygraph.loader.faults import Fault, counted, some
+from moietygraph.loader.faults import Fault
+from moietygraph.phrases import counted, some
 from moietygraph.progress import track
 from moietygraph.records.reactions import Problem, Reaction
 

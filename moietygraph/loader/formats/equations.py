@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from moietygraph.loader import limits
-from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.faults import Fault
+from moietygraph.phrases import quoted
 from moietygraph.records.reactions import Direction
 
 # The COBRA Toolbox writes "->" in RXN files for reversible reactions too.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from enum import Enum
 
-from moietygraph.loader.faults import some
+from moietygraph.phrases import some
 from moietygraph.records.reactions import Problem, Reaction
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from rdkit import Chem
 
 from moietygraph.loader import limits
-from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.faults import Fault
+from moietygraph.phrases import quoted
 from moietygraph.records.columns import Ints
 from moietygraph.records.elements import ATOMIC_NUMBERS, R_GROUP
 from moietygraph.records.reactions import Molecule

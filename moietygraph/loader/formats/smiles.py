@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass
 
 from moietygraph.loader import limits
-from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.faults import Fault
 from moietygraph.loader.formats.drawings import Drawings
 from moietygraph.loader.formats.equations import has_arrow
 from moietygraph.loader.formats.findings import Findings, Remark
 from moietygraph.loader.formats.sources import Document
 from moietygraph.loader.formats.text import tidy
+from moietygraph.phrases import quoted
 from moietygraph.records.reactions import Participant, Reaction
 
 COMMENTS = ("#", "```")
@@ -46,7 +47,7 @@ def is_reaction_smiles(text: str) -> bool:
 
 def list_rows(document: Document, text: str) -> list[Row]:
     """Read lines of a reaction SMILES, then optionally an id, then a tab and an equation."""
-    rows = []
+    rows: list[Row] = []
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
         if not tidy(line) or line.startswith(COMMENTS):

@@ -101,8 +101,8 @@ def documents(sources: Sequence[str | Path], findings: Findings) -> Iterator[Doc
     for path, asked_for in track(list(files.values()), "Reading files"):
         document = Document(printable(path), printable(path.name), asked_for)
         try:
-            with path.open("rb") as file:
-                stream = file if file.seekable() else io.BytesIO(_read(file, document))
+            with path.open("rb") as opened:
+                stream = opened if opened.seekable() else io.BytesIO(_read(opened, document))
                 yield from _Unpacker(document.label, findings).unpack(document, stream)
         except OSError as error:
             _note_unopened(path, error, findings)

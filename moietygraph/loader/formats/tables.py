@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from moietygraph.loader.faults import Fault, quoted, some
+from moietygraph.loader.faults import Fault
 from moietygraph.loader.formats.equations import has_arrow
 from moietygraph.loader.formats.findings import Findings, Remark
 from moietygraph.loader.formats.grids import DELIMITERS, Cells, column_key, delimited
 from moietygraph.loader.formats.smiles import COMMENTS, Row, is_reaction_smiles
 from moietygraph.loader.options import LoadOptions
+from moietygraph.phrases import quoted, some
 
 # The usual names of each column, the surest first.
 _USUAL = {

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from rdkit import Chem
 
-from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.faults import Fault
 from moietygraph.loader.formats.molecules import require_symbol
+from moietygraph.phrases import quoted
 from moietygraph.records.columns import Ints
 from moietygraph.records.elements import ATOMIC_NUMBERS, R_GROUP
 from moietygraph.records.reactions import Molecule

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.faults import Fault
 from moietygraph.loader.formats.molecules import require_size, require_symbol
+from moietygraph.phrases import quoted
 from moietygraph.records.columns import Ints
 
 PREFIX = "M  V30 "

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
-from moietygraph.loader.faults import some
 from moietygraph.loader.models.model import ModelReaction
 from moietygraph.loader.models.species import ModelSpecies, Traits
+from moietygraph.phrases import some
 from moietygraph.records.reactions import Participant, Reaction
 
 _TOLERANCE = 1e-3

@@ -14,7 +14,6 @@ from scipy.io import loadmat
 from scipy.sparse import csc_array, issparse
 
 from moietygraph.errors import InputError
-from moietygraph.loader.faults import some
 from moietygraph.loader.models.matlab_layout import require_sound_layout
 from moietygraph.loader.models.model import (
     SUBSYSTEM_SEPARATOR,
@@ -24,6 +23,7 @@ from moietygraph.loader.models.model import (
     direction_of,
 )
 from moietygraph.loader.models.spelling import compartments_from_ids
+from moietygraph.phrases import some
 from moietygraph.records.reactions import Direction, SpeciesInfo
 
 _REQUIRED = ("S", "mets", "rxns")

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from moietygraph.errors import InputError
-from moietygraph.loader.faults import some
 from moietygraph.loader.models.matching import Evidence, Match, Matcher
 from moietygraph.loader.models.model import Model, ModelReaction
 from moietygraph.loader.models.species import ModelSpecies
 from moietygraph.loader.models.spelling import ReactionIds
+from moietygraph.phrases import some
 from moietygraph.records.reactions import Problem, Reaction
 
 

@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING, Any
 
 from moietygraph.errors import InputError
 from moietygraph.loader import limits
-from moietygraph.loader.faults import counted, some
 from moietygraph.loader.models import cobrapy
 from moietygraph.loader.models.model import Model
+from moietygraph.phrases import counted, some
 from moietygraph.progress import track
 
 if TYPE_CHECKING:

@@ -7,13 +7,13 @@ from pathlib import PurePath
 from typing import Any
 
 from moietygraph.errors import InputError
-from moietygraph.loader.faults import counted, some
 from moietygraph.loader.models.model import Model, ModelReaction
 from moietygraph.loader.models.picking import pick
 from moietygraph.loader.models.species import ModelSpecies, is_proton
 from moietygraph.loader.models.spelling import ReactionIds, compartments_from_ids
 from moietygraph.loader.models.subnetwork import Candidate, Subnetwork, cut
 from moietygraph.loader.options import LoadOptions
+from moietygraph.phrases import counted, some
 from moietygraph.records.reactions import Problem, Reaction, SpeciesInfo, UnmappedReaction
 
 _VARIANT = re.compile(r"#\d+$")

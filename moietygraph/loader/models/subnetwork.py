@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from moietygraph.errors import InputError, not_found
-from moietygraph.loader.faults import some
 from moietygraph.loader.models.model import SUBSYSTEM_SEPARATOR
 from moietygraph.loader.models.spelling import ReactionIds
 from moietygraph.loader.options import LoadOptions
+from moietygraph.phrases import some
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from moietygraph.loader.faults import Fault, quoted
+from moietygraph.loader.faults import Fault
 from moietygraph.loader.formats.equations import Equation, Term, parse_equation
 from moietygraph.loader.naming.matching import Side
 from moietygraph.loader.naming.names import (
@@ -14,6 +14,7 @@ from moietygraph.loader.naming.names import (
     names_proton,
     split_compartment,
 )
+from moietygraph.phrases import quoted
 from moietygraph.records.reactions import Direction, Participant, Reaction
 
 _OPPOSITE: dict[Direction, Direction] = {"forward": "backward", "backward": "forward"}

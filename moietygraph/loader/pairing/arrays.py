@@ -24,17 +24,6 @@ def owners(sizes: Ints) -> Ints:
     return np.repeat(np.arange(len(sizes)), sizes)
 
 
-def ranges(starts: Ints, sizes: Ints) -> Ints:
-    """Join the ranges of the given starts and sizes.
-
-    Examples
-    --------
-    >>> ranges(np.array([5, 0]), np.array([2, 3])).tolist()
-    [5, 6, 0, 1, 2]
-    """
-    return np.arange(sizes.sum()) + np.repeat(starts - offsets(sizes)[:-1], sizes)
-
-
 def inverse(permutation: Ints) -> Ints:
     """Give the permutation that undoes this one."""
     undone = np.empty_like(permutation)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from moietygraph.loader.pairing.arrays import inverse, offsets, owners, ranges, totals
-from moietygraph.records.columns import Flags, Ints
+from moietygraph.loader.pairing.arrays import inverse, offsets, owners, totals
+from moietygraph.records.columns import Flags, Ints, ranges
 from moietygraph.records.reactions import Molecule
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from moietygraph.loader.pairing.alignment import align, layout
-from moietygraph.loader.pairing.arrays import inverse, offsets, order_by, owners, ranges, run_starts
+from moietygraph.loader.pairing.arrays import inverse, offsets, order_by, owners, run_starts
 from moietygraph.loader.pairing.catalogue import catalogue_of
 from moietygraph.loader.pairing.changes import fewest_changes
 from moietygraph.loader.pairing.mixing import least_mixed
@@ -16,7 +16,7 @@ from moietygraph.loader.pairing.re_paired import find_re_paired
 from moietygraph.loader.pairing.representative import representatives
 from moietygraph.loader.pairing.superposition import Copies, Superposition
 from moietygraph.progress import stage
-from moietygraph.records.columns import Flags, Ints
+from moietygraph.records.columns import Flags, Ints, ranges
 from moietygraph.records.reactions import Molecule, PairedReaction, Pairing, Reaction
 
 Key = TypeVar("Key", bound=Hashable)

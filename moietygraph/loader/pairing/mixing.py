@@ -118,9 +118,8 @@ def _parted_diatomics(state: Superposition, sites: Sites) -> Flags:
     """Flag the sites that are a molecule of two atoms, each bound for another molecule."""
     copies, first = state.copies, sites.slots[sites.start[:-1]]
     first_bound_for, second_bound_for = copies.owner[state.partner[[first, first + 1]]]
-    return np.logical_and(
-        copies.sizes[copies.owner[first]] == 2, first_bound_for != second_bound_for
-    )
+    is_parted: Flags = first_bound_for != second_bound_for
+    return is_parted & np.equal(copies.sizes[copies.owner[first]], 2)
 
 
 def _reach(sites: Sites) -> list[Points]:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moietygraph.loader.pairing.arrays import offsets, order_by, ranges, run_starts
+from moietygraph.loader.pairing.arrays import offsets, order_by, run_starts
 from moietygraph.loader.pairing.groups import Group, all_permutations
 from moietygraph.loader.pairing.superposition import Copies
 from moietygraph.loader.pairing.symmetry import FIXED
-from moietygraph.records.columns import Ints
+from moietygraph.records.columns import Ints, ranges
 
 
 @dataclass(frozen=True, eq=False)

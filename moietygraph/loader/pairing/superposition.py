@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from moietygraph.loader.pairing.arrays import inverse, offsets, owners, ranges
+from moietygraph.loader.pairing.arrays import inverse, offsets, owners
 from moietygraph.loader.pairing.catalogue import Catalogue
-from moietygraph.records.columns import Flags, Ints
+from moietygraph.records.columns import Flags, Ints, ranges
 
 ABSENT = -1
 

@@ -90,7 +90,9 @@ class _Parts:
         results, table = self._results, self._network.reactions
         reaction = results.cover.reactions[index]
         bonds = results.coverings.bond[results.coverings.reaction == reaction]
-        ends = np.concatenate([results.reacting_bonds.first[bonds], results.reacting_bonds.second[bonds]])
+        ends = np.concatenate(
+            [results.reacting_bonds.first[bonds], results.reacting_bonds.second[bonds]]
+        )
         chips = self._chips(dict.fromkeys(results.component_moiety[ends].tolist(), 1))
         facts = {"name": table.name[reaction], "equation": table.equation[reaction]}
         return Markup(self._cards.reacting(self._summary["cover"][index] | facts, chips))

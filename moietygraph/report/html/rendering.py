@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from moietygraph.phrases import counted
 from moietygraph.report import wording
 from moietygraph.report.pictures.figure import Figure
 from moietygraph.report.pictures.painter import mark_sample
@@ -44,6 +45,7 @@ def _environment() -> Environment:
     )
     environment.filters |= {"formula": subscripted, "number": "{:,}".format}
     environment.globals |= {
+        "counted": counted,
         "wording": wording,
         "version": __version__,
         "palette": PALETTE,

@@ -53,7 +53,10 @@ class Grapher:
     def graph(self, moiety: int) -> TransitionGraph:
         """Give the whole graph if it is small, and else the part around its busiest species."""
         results, ids = self._illustrator.results, self._illustrator.network.reactions.id
-        instances, species = self._illustrator.sketcher.instances_of[moiety], results.instances.species
+        instances, species = (
+            self._illustrator.sketcher.instances_of[moiety],
+            results.instances.species,
+        )
         held = Counter(species[instances].tolist())
         moves, rows = results.moiety_transitions, self._transitions_of[moiety]
         starts, ends = moves.substrate[rows], moves.product[rows]
@@ -137,7 +140,9 @@ def _places(graph: TransitionGraph, boxes: dict[int, Figure], length: float) -> 
     return dict(zip(boxes, _separated(points, widths).tolist(), strict=True))
 
 
-def _separated(points: NDArray[np.complex128], widths: NDArray[np.float64]) -> NDArray[np.complex128]:
+def _separated(
+    points: NDArray[np.complex128], widths: NDArray[np.float64]
+) -> NDArray[np.complex128]:
     """Nudge boxes apart until there is room for an arrow between any two."""
     room = (widths[:, None] + widths) / 2 + 40, _NODE_HEIGHT + 18
     order = np.sign(np.arange(len(points))[:, None] - np.arange(len(points)))

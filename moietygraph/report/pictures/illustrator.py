@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from moietygraph.phrases import counted
 from moietygraph.records.network import Network
 from moietygraph.records.results import Results
 from moietygraph.report.pictures.figure import (
@@ -21,7 +22,6 @@ from moietygraph.report.pictures.palette import moiety_colours
 from moietygraph.report.pictures.reactions import ReactionSketcher, Term
 from moietygraph.report.pictures.sketch import Sketch
 from moietygraph.report.pictures.sketcher import Sketcher
-from moietygraph.report.wording import counted
 
 _PAGE_WIDTH = 1150
 _LEGEND_WIDTH = 420

@@ -19,6 +19,9 @@ Outcome = TypeVar("Outcome")
 
 _MIB = 2**20
 _GIB = 2**30
+# Closing flushes the engine's log, and aborts the process if the disk is full. So a writer holds
+# this much space back until then.
+_RESERVED_BYTES = 2**18
 
 
 class EngineError(Exception):
@@ -41,7 +44,10 @@ class Engine:
         self._database: Any = None
         self._connection: Any = None
         self._worker = ThreadPoolExecutor(max_workers=1)
+        self._reserve = path.with_suffix(".reserve") if path and incoming is not None else None
         try:
+            if self._reserve:
+                self._reserve.write_bytes(os.urandom(_RESERVED_BYTES))
             self._call(lambda: self._open(path, incoming))
         except BaseException:
             self.close()
@@ -104,6 +110,8 @@ class Engine:
         if self._connection is not None:
             self._connection.close()
         self._worker.shutdown()
+        if self._reserve:
+            self._reserve.unlink(missing_ok=True)
         if self._database is not None:
             self._database.close()
 

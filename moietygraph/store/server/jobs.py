@@ -92,7 +92,10 @@ def sweep(connection: Connection) -> None:
     if not jobs:
         return
     # This shows only our own user's claims, but spares waiting for their locks.
-    claims = connection.write("SHOW TRANSACTIONS YIELD metaData RETURN metaData.moietygraph AS id")
+    claims = connection.write(
+        "SHOW TRANSACTIONS YIELD metaData, status WHERE NOT status STARTS WITH 'Terminated' "
+        "RETURN metaData.moietygraph AS id"
+    )
     for job_id in jobs - {row["id"] for row in claims}:
         if not is_claimed(connection, job_id):
             end_job(connection, job_id)
