@@ -11,6 +11,7 @@ from moietygraph.cli import (
     relating,
 )
 from moietygraph.cli.application import new_app
+from moietygraph.cli.haste import collect_garbage_rarely
 
 app = new_app()
 for group in (demo, loading, networks, exploring, comparing, relating, exporting, picturing):
@@ -18,4 +19,5 @@ for group in (demo, loading, networks, exploring, comparing, relating, exporting
 
 
 def main() -> None:
+    collect_garbage_rarely()
     app(prog_name="moiety")

@@ -9,6 +9,7 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from moietygraph.loader.naming.names import spells_formula, split_compartment
 from moietygraph.loader.structures import skeleton_of, smiles_of
@@ -67,7 +68,7 @@ class _Election:
     ) -> None:
         self.structures: dict[str, str] = {}
         self.by_order: set[str] = set()
-        self._structure_of, self._known, self._open = structure_of, known, parts
+        self._structure_of, self._known, self._open = cache(structure_of), known, parts
         self._matched: list[_Part] = []
         self._parts: dict[str, list[_Part]] = defaultdict(list)
         self._siblings: dict[str, list[str]] = defaultdict(list)
@@ -124,8 +125,10 @@ class _Election:
         """Give the structures that tie as the likeliest for a name."""
         votes: Counter[str] = Counter()
         for part in self._parts[name]:
-            copies, present = part.names.count(name), Counter(self._structures_in(part))
-            votes.update(structure for structure, count in present.items() if count >= copies)
+            copies, present = part.names.count(name), self._structures_in(part)
+            for structure in set(present):
+                if present.count(structure) >= copies:
+                    votes[structure] += 1
         most = max(votes.values(), default=0)
         best = sorted(structure for structure, count in votes.items() if count == most)
         return self._hinted(name, best) or best if len(best) > 1 else best

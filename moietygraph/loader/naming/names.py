@@ -35,6 +35,7 @@ _EVERYDAY = {
 _ION = re.compile(r"\[([A-Z][a-z]?[+-]\d?)\]")
 
 
+@lru_cache(maxsize=2**16)
 def split_compartment(name: str) -> tuple[str, str]:
     """Separate a name from the suffix that tells its compartment.
 
@@ -47,6 +48,7 @@ def split_compartment(name: str) -> tuple[str, str]:
     return (name[: suffix.start()], suffix[0]) if suffix and suffix.start() else (name, "")
 
 
+@lru_cache(maxsize=2**16)
 def names_proton(name: str) -> bool:
     """Tell whether a name is one of the usual ones for H+."""
     return bool(_PROTON.fullmatch(split_compartment(name)[0]))

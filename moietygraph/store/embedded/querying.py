@@ -6,7 +6,7 @@ from typing import Any
 from moietygraph.errors import DatabaseError
 from moietygraph.store.base import Answer
 from moietygraph.store.embedded.engine import Engine, EngineError
-from moietygraph.store.embedded.values import plain, reread_paths
+from moietygraph.store.embedded.values import plain_rows
 
 
 def answer(engine: Engine, cypher: str, parameters: Mapping[str, Any]) -> Answer:
@@ -15,14 +15,14 @@ def answer(engine: Engine, cypher: str, parameters: Mapping[str, Any]) -> Answer
     try:
         _require_query(engine, _text("The query", cypher))
         columns, rows = engine.answer(cypher, values)
-        reread_paths(engine, rows)
+        rows = plain_rows(engine, rows)
     except EngineError as error:
         raise DatabaseError(str(error)) from error
     except (ValueError, TypeError, OverflowError) as error:
         raise DatabaseError(f"A parameter or a result cannot be converted: {error}") from error
     if len(set(columns)) < len(columns):
         raise DatabaseError("Two columns have the same name. Rename one with AS.")
-    return Answer(columns, (dict(zip(columns, map(plain, row), strict=True)) for row in rows))
+    return Answer(columns, (dict(zip(columns, row, strict=True)) for row in rows))
 
 
 def _require_query(engine: Engine, cypher: str) -> None:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from moietygraph.store.embedded.engine import Engine
@@ -15,6 +16,14 @@ _KINDS = {
     | {"key": "text" if node.part == "shared" else "integer"}
     for label, node in NODES.items()
 }
+
+
+def plain_rows(engine: Engine, rows: list[list[Any]]) -> list[list[Any]]:
+    """Turn all of an answer's values into ones that JSON can hold."""
+    if set(map(type, chain.from_iterable(rows))) <= {str, int, float, bool, type(None)}:
+        return rows
+    _reread_paths(engine, rows)
+    return [list(map(plain, row)) for row in rows]
 
 
 def plain(value: Any) -> Any:
@@ -36,7 +45,7 @@ def plain(value: Any) -> Any:
     return {str(key): plain(each) for key, each in value.items()}
 
 
-def reread_paths(engine: Engine, rows: list[list[Any]]) -> None:
+def _reread_paths(engine: Engine, rows: list[list[Any]]) -> None:
     """Mend the nodes of paths, where the engine garbles a property that has two types."""
     found: dict[str, dict[int, list[dict[str, Any]]]] = defaultdict(lambda: defaultdict(list))
     for node in _nodes_of_paths(rows):
