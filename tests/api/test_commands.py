@@ -18,18 +18,12 @@ from moietygraph.loader.build import build_network
 from moietygraph.loader.library import read_library
 from moietygraph.loader.options import LoadOptions
 from tests.builders import write_rxn
+from tests.support import command_line
 
 
 @pytest.fixture
 def moiety(address):
-    def run(*words, status=0):
-        result = CliRunner().invoke(
-            app, [*map(str, words), "--db", address], catch_exceptions=False
-        )
-        assert result.exit_code == status, result.output
-        return result
-
-    return run
+    return command_line(address)
 
 
 def test_load_analyse_show_list_and_remove(moiety, tmp_path):
