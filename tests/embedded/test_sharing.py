@@ -101,6 +101,7 @@ def annotate(pipe, path):
     engine.run("CREATE NODE TABLE Note(text STRING PRIMARY KEY)")
     engine.run("ALTER TABLE Species ADD colour STRING")
     engine.run("CREATE (:Note {text: 'mine'})")
+    path.with_suffix(".reserve").unlink()  # The shell makes none.
     pipe.send("open")
     pipe.recv()
 

@@ -1,6 +1,7 @@
 """The published networks give the same answers on both engines, and indexes serve every query."""
 
 import json
+import random
 import re
 
 import pytest
@@ -101,3 +102,34 @@ def test_named_queries_agree_and_do_not_see_a_write_under_way(engines, rxn_folde
     with meanwhile(COMMITTING, lambda: seen.append(answers(server))):
         server.run(rxn_folder("ecoli-core"), "ecoli-core", pairing="as-mapped", replace=True)
     assert seen == [answers(embedded)] * 2
+
+
+def test_named_queries_agree_whatever_they_are_asked_about(engines):
+    # The embedded engine's wrong rows (docs/exploring.md) show for some values only.
+    embedded, server = engines
+    rng = random.Random(0)
+
+    def ask(database, name, **values):
+        return database.query(name, network="ecoli-core", **values)
+
+    def choices(parameters):
+        if "atom" in parameters:
+            return [
+                {"species": species, **bond}
+                for species in rng.sample(ids["species"], 20)
+                for bond in ask(embedded, "bonds-in-species", species=species)[::15]
+            ]
+        return [{parameters[0]: each} for each in ids[parameters[0]]]
+
+    listings = {
+        "species": "species-in-network",
+        "reaction": "reactions-in-network",
+        "moiety": "moieties-in-network",
+        "reacting_moiety": "reacting-moieties",
+    }
+    ids = {key: [row[key] for row in ask(embedded, name)] for key, name in listings.items()}
+    for name, query in public_queries().items():
+        parameters = [each for each in query.parameters if each != "network"]
+        for choice in choices(parameters) if parameters else ():
+            values = {key: choice[key] for key in parameters}
+            assert ask(embedded, name, **values) == ask(server, name, **values), (name, values)

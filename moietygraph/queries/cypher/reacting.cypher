@@ -5,12 +5,14 @@
 MATCH (:Reaction {network: $network, id: $reaction})-[:CONSUMES]->(s:Species)-[:HAS_ATOM]->(a:Atom)
 MATCH (a)-[c:BOND_CHANGE]->(b:Atom)
 WHERE c.reaction = $reaction
+WITH DISTINCT b, s.id AS species, a.number AS atom, a.element AS element,
+     c.old_order AS old_order, c.new_order AS new_order,
+     c.first_copy AS species_copy, c.second_copy AS other_copy
 MATCH (b)<-[:HAS_ATOM]-(other:Species)
-RETURN CASE WHEN c.new_order = 0 THEN 'broken' WHEN c.old_order = 0 THEN 'formed'
+RETURN CASE WHEN new_order = 0 THEN 'broken' WHEN old_order = 0 THEN 'formed'
             ELSE 'order changed' END AS change,
-       a.element + '-' + b.element AS elements, c.old_order AS old_order, c.new_order AS new_order,
-       s.id AS species, c.first_copy AS species_copy, a.number AS atom,
-       other.id AS other_species, c.second_copy AS other_copy, b.number AS other_atom
+       element + '-' + b.element AS elements, old_order, new_order, species, species_copy, atom,
+       other.id AS other_species, other_copy, b.number AS other_atom
 ORDER BY change, species_copy, atom, other_copy, other_atom
 
 // name: ambivorous-atoms
