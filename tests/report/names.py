@@ -1,0 +1,1 @@
+HOSTILE = "<script>console.error(1)</script>&\"'"
