@@ -110,4 +110,6 @@ RETURN kind, reaction, old AS old_order, new AS new_order,
        CASE WHEN new > 0 THEN product END AS product,
        CASE WHEN new > 0 THEN product_atom END AS product_atom,
        CASE WHEN new > 0 THEN product_other_atom END AS product_other_atom
-ORDER BY reaction, substrate, atom, other_atom, product, product_atom, product_other_atom
+ORDER BY reaction, old_order = 0, coalesce(substrate, ''), coalesce(atom, 0), coalesce(other_atom, 0),
+         new_order = 0, coalesce(product, ''), coalesce(product_atom, 0),
+         coalesce(product_other_atom, 0)
