@@ -99,17 +99,15 @@ WHERE changer IS NULL OR (u.reaction = changer AND u.substrate_copy = copy_b)
 WITH kind, substrate, atom, b.number AS other_atom, drawn, changer, copy_a, copy_b, old, new, firsts,
      collect({id: u.reaction, molecule: u.substrate_copy, species: '', p: 0, q: q.number}) AS seconds
 UNWIND firsts + seconds AS e
-WITH kind, substrate, atom, other_atom, e.id AS reaction, coalesce(copy_a, e.molecule) AS first_copy,
-     coalesce(copy_b, e.molecule) AS second_copy, coalesce(max(old), max(drawn)) AS old,
-     coalesce(max(new), max(drawn)) AS new, max(e.species) AS product,
-     max(e.p) AS product_atom, max(e.q) AS product_other_atom
+WITH kind, substrate AS before, atom AS a1, other_atom AS a2, e.id AS reaction,
+     coalesce(copy_a, e.molecule) AS first_copy, coalesce(copy_b, e.molecule) AS second_copy,
+     coalesce(max(old), max(drawn)) AS old, coalesce(max(new), max(drawn)) AS new,
+     max(e.species) AS after, max(e.p) AS p1, max(e.q) AS p2
 RETURN kind, reaction, old AS old_order, new AS new_order,
-       CASE WHEN old > 0 THEN substrate END AS substrate,
-       CASE WHEN old > 0 THEN atom END AS atom,
-       CASE WHEN old > 0 THEN other_atom END AS other_atom,
-       CASE WHEN new > 0 THEN product END AS product,
-       CASE WHEN new > 0 THEN product_atom END AS product_atom,
-       CASE WHEN new > 0 THEN product_other_atom END AS product_other_atom
-ORDER BY reaction, old_order = 0, coalesce(substrate, ''), coalesce(atom, 0), coalesce(other_atom, 0),
-         new_order = 0, coalesce(product, ''), coalesce(product_atom, 0),
-         coalesce(product_other_atom, 0)
+       CASE WHEN old > 0 THEN before END AS substrate,
+       CASE WHEN old > 0 THEN a1 END AS atom,
+       CASE WHEN old > 0 THEN a2 END AS other_atom,
+       CASE WHEN new > 0 THEN after END AS product,
+       CASE WHEN new > 0 THEN p1 END AS product_atom,
+       CASE WHEN new > 0 THEN p2 END AS product_other_atom
+ORDER BY reaction, before, a1, a2, after, p1, p2, old, new
