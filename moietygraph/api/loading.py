@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from moietygraph.api.networks import Networks, Summary
 from moietygraph.errors import InputError
 from moietygraph.loader.options import LoadOptions
+from moietygraph.phrases import counted, some
 from moietygraph.progress import stage
 
 if TYPE_CHECKING:
@@ -22,6 +23,16 @@ Source = str | os.PathLike[str]
 Sources = Source | Iterable[Source]
 
 _SUFFIXES = re.compile(r"(\.(rxn|rdf?|r?smi|[ct]sv|txt|xlsx|zip|tar|t?gz|t?xz|bz2))+$", re.I)
+
+
+class PartlyLoadedError(InputError):
+    """Some of several models gave no network."""
+
+    def __init__(self, loaded: list[Summary], failures: dict[str, InputError]) -> None:
+        names = some([summary["name"] for summary in loaded]) or "none"
+        lines = [f"{counted(len(failures), 'model')} gave no network. Loaded: {names}."]
+        super().__init__("\n".join(lines + [f"{name}: {why}" for name, why in failures.items()]))
+        self.loaded = loaded
 
 
 class Loading(Networks):
@@ -68,7 +79,7 @@ class Loading(Networks):
         """Load a network per model, named after it, from sources that are parsed once.
 
         `models` is a folder, or a list of paths and ``cobra.Model`` objects. The rest is as in
-        `load`. If a model fails, the networks of those before it stay loaded.
+        `load`. If some models fail, the others are loaded, and the error says which is which.
         """
         paths, settings = _paths(sources), LoadOptions(**options)
         return self._load(paths, {m.name: m for m in _models(models)}, settings, replace)
@@ -88,9 +99,18 @@ class Loading(Networks):
             if not replace:
                 self._require_free(name)
         library = read_library(paths, options)
+        failures = {}
         for name, model in models.items():
-            self._write_network(name, build_network(library, options, model), replace)
-        return [self.show(name) for name in models]
+            try:
+                self._write_network(name, build_network(library, options, model), replace)
+            except InputError as error:
+                if len(models) == 1:
+                    raise
+                failures[name] = error
+        summaries = [self.show(name) for name in models if name not in failures]
+        if failures:
+            raise PartlyLoadedError(summaries, failures)
+        return summaries
 
     def _write_network(self, name: str, network: Network, replace: bool) -> None:
         from moietygraph.keys import centres, compounds

@@ -8,6 +8,7 @@ from typer.core import TyperCommand
 
 import moietygraph
 from moietygraph.api.analysing import TIME_LIMIT, require_seconds
+from moietygraph.api.loading import PartlyLoadedError
 from moietygraph.cli.haste import keep_arrow_from_importing_pandas
 from moietygraph.cli.options import Composites, Db, Format, OutputFormat, Replace, TimeLimit
 from moietygraph.cli.output import notify, print_rows
@@ -116,9 +117,13 @@ def load_or_run(
         keep_arrow_from_importing_pandas()
     if name is not None and len(models) > 1:
         raise typer.BadParameter("several models name their own networks.", param_hint="--name")
+    failure = None
     with moietygraph.Database(db) as database:
         if models and name is None:
-            summaries = database.load_models(sources, models, replace=replace, **options)
+            try:
+                summaries = database.load_models(sources, models, replace=replace, **options)
+            except PartlyLoadedError as error:
+                summaries, failure = error.loaded, error
         else:
             model = models[0] if models else None
             summaries = [database.load(sources, name, model=model, replace=replace, **options)]
@@ -127,7 +132,10 @@ def load_or_run(
                 database.analyse(summary["name"], composites=composites, time_limit=time_limit)
                 for summary in summaries
             ]
-    print_summaries(summaries, output)
+    if summaries:
+        print_summaries(summaries, output)
+    if failure:
+        raise failure
 
 
 @commands.command()

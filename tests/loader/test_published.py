@@ -69,3 +69,15 @@ def test_ecoli_core_runs_with_a_model(model, mapped, data, tmp_path):
     assert summary["coverage"]["mapped"] == mapped
     kinds = {moiety["formula"]: moiety["kind"] for moiety in summary["moieties"]}
     assert kinds["C21H31N7O16P3S"] == kinds["C21H25N7O14P2"] == "internal"
+
+
+def test_one_misfit_among_models_does_not_stop_the_others(data, tmp_path):
+    names = ["Abiotrophia_defectiva_ATCC_49176", "DAS", "Acidaminococcus_sp_D21"]
+    models = [word for name in names for word in ("--model", data / "models" / f"{name}.mat")]
+    error = command_line(tmp_path / "db")("run", data / "ecoli-core", *models, status=1).stderr
+    assert "1 model gave no network" in error and "\nDAS: No reaction" in error
+    networks = Database(tmp_path / "db").networks()
+    assert {n["name"]: n["reactions"] for n in networks if n["conserved_moieties"]} == {
+        names[0]: 34,
+        names[2]: 37,
+    }
