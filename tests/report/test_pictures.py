@@ -5,7 +5,9 @@ from xml.etree import ElementTree
 import pytest
 from PIL import Image, ImageColor
 
+from moietygraph import Database
 from moietygraph.report.pictures.palette import PALETTE
+from tests.builders import write_rxn
 from tests.report.names import HOSTILE
 from tests.support import command_line
 
@@ -67,3 +69,11 @@ def test_a_refusal_writes_nothing(species, out, message, database, tmp_path):
     command = "draw", NETWORK, "--species", species, "--out", tmp_path / out
     assert message in command_line(database.address)(*command, status=1).stderr
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old.svg": "mine"}
+
+
+def test_a_moiety_of_loose_hydrogens(tmp_path):
+    mapping = "[H:1][C:2]#[C:3][H:4].[H:5][H:6]>>[H:1][C:2]([H:5])=[C:3]([H:4])[H:6]"
+    database = Database(tmp_path / "db")
+    summary = database.run(write_rxn(tmp_path, "R", "a + h2 -> b", mapping))
+    (id,) = [moiety["id"] for moiety in summary["moieties"] if moiety["smiles"] == "[H].[H]"]
+    assert "nan" not in database.draw("R", moiety=id).svg()

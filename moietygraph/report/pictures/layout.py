@@ -57,7 +57,8 @@ def lay_out(sketch: Sketch, mol: Any = None) -> Layout:
             with rdDepictor.UsingCoordGen(True):
                 rdDepictor.Compute2DCoords(mol)
             rdDepictor.NormalizeDepiction(mol, canonicalize=1)
-            if _collisions(other := _straightened(mol)) < collisions:
+            # Without a bond to scale by, RDKit gives coordinates that are not numbers.
+            if np.isfinite(other := _straightened(mol)).all() and _collisions(other) < collisions:
                 places = other
     return dict(zip(sketch.atoms, (places[:, 0] + 1j * places[:, 1]).tolist(), strict=True))
 
