@@ -156,7 +156,8 @@ class Exploring(Networks):
             reactions that make a cut alone, as a bad mapping does. A cut's ``reactions`` come
             nearest first. Each has a ``cause`` (``breaks``, ``separates`` or ``swaps``), the
             ``species`` and ``atoms`` on which it acts, the reactions ``via`` which the bond's ends
-            get there, and for a swap a reaction that it goes ``against``.
+            get there, and for a swap a reaction that it goes ``against``. A cut that is not
+            ``complete`` lists only the nearest reactions.
 
         Examples
         --------

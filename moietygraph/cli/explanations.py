@@ -113,6 +113,8 @@ def print_explanation(found: Row, output: Format, *, everything: bool) -> None:
         print()
         cells = [_cut_cells(cut, found["species"], everything) for cut in cuts]
         _print_some(("cut", "between", "reactions", "the most telling", "others"), cells, most)
+    if not all(cut["complete"] for cut in cuts):
+        say("Cuts marked (nearest) reach too many species to follow, and may have more reactions.")
     if sole := found["sole_causes"]:
         print()
         say("These reactions make a cut alone. If it is unexpected, check their mappings:")
@@ -137,7 +139,8 @@ def _cut_cells(cut: Row, species: str, everything: bool) -> list[Any]:
     if not everything and len(others) > _MOST_REACTIONS + 1:
         others[_MOST_REACTIONS:] = ["..."]
     told = _told(reasons[0], species) if reasons else "none: the ends travel together"
-    return [bond, cut["moieties"], len(reasons), told, others]
+    marks = [] if cut["complete"] else ["(nearest)"]
+    return [bond, cut["moieties"], len(reasons), told, others + marks]
 
 
 def _told(reason: Row, species: str) -> str:

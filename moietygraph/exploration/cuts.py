@@ -15,15 +15,19 @@ def explain(network: Network, results: Results, species: str) -> Row:
     """Explain one species, as `Database.explain` describes."""
     molecule, follower = Molecule(network, species), PairFollower(network)
     instance = results.atom_instance
-    blames = {
+    searches = {
         (first, second): follower.blame((first, second))
         for first, second, _ in molecule.bonds
         if instance[first] != instance[second]
     }
+    blames = {bond: found for bond, (found, _) in searches.items()}
     cuts_made = Counter(blame.reaction for each in blames.values() for blame in each)
     for each in blames.values():
         each.sort(key=lambda blame: (blame.rank, -cuts_made[blame.reaction], blame.reaction))
-    cuts = [_cut(network, results, molecule, bond, each) for bond, each in blames.items()]
+    cuts = [
+        _cut(network, results, molecule, bond, found) | {"complete": complete}
+        for bond, (found, complete) in searches.items()
+    ]
     cuts.sort(key=lambda cut: (_holds_hydrogen(cut), len(cut["reactions"])))
     return {
         "species": species,
@@ -78,7 +82,7 @@ def _reason(network: Network, blame: Blame) -> Row:
 
 def _sole_causes(network: Network, cuts: list[Row]) -> list[Row]:
     """List the reactions that nothing else backs up in a cut, which is how bad mappings show."""
-    alone = [cut for cut in cuts if len(cut["reactions"]) == 1]
+    alone = [cut for cut in cuts if cut["complete"] and len(cut["reactions"]) == 1]
     total = Counter(cut["reactions"][0]["reaction"] for cut in alone)
     heavy = Counter(cut["reactions"][0]["reaction"] for cut in alone if not _holds_hydrogen(cut))
     reactions = network.reactions

@@ -8,6 +8,7 @@ molecules, or reactions disagree about which atom is whose partner.
 from collections import defaultdict
 from dataclasses import dataclass
 from heapq import heappop, heappush
+from itertools import chain
 
 import numpy as np
 
@@ -18,6 +19,8 @@ Pair = tuple[int, int]
 
 CAUSES = ("breaks", "swaps", "separates")
 """The plainest first."""
+MOST_STEPS = 4_000
+"""Atom transitions to follow from one bond. Where atoms pool, all of a network's could be."""
 
 
 @dataclass(frozen=True)
@@ -77,9 +80,29 @@ class PairFollower:
         self._changes: list[int] = changes.tolist()
         self._fates: dict[Pair, _Fate] = {}
 
-    def blame(self, bond: Pair) -> list[Blame]:
-        """Give each responsible reaction once, where it comes nearest to the bond."""
-        partners = self._agreed_pairs(bond)
+    def blame(self, bond: Pair) -> tuple[list[Blame], bool]:
+        """Give each responsible reaction once, and tell whether the search was complete."""
+        steps = MOST_STEPS
+        while nearest := self._nearest_pairs(bond, steps):
+            if found := self._blame_among(bond, nearest):
+                return found, False
+            steps *= 4
+        return self._blame_among(bond, self._agreed_pairs(bond)), True
+
+    def _nearest_pairs(self, start: Pair, steps: int) -> dict[int, Pair] | None:
+        """Give partners to the nearest atoms, or None if `steps` are enough to reach all."""
+        partners: dict[int, Pair] = {}
+        queue = [start]
+        for pair in queue:
+            if pair[0] not in partners and pair[1] not in partners:
+                if steps <= 0:
+                    return partners
+                partners[pair[0]] = partners[pair[1]] = pair
+                steps -= int(self._bounds[pair[0] + 1] - self._bounds[pair[0]])
+                queue += self._fate(pair).kept
+        return None
+
+    def _blame_among(self, bond: Pair, partners: dict[int, Pair]) -> list[Blame]:
         routes = self._routes(bond, partners)
         found = []
         for pair, route in routes.items():
@@ -87,9 +110,12 @@ class PairFollower:
             cause = "breaks" if self._bonded(pair) else "separates"
             here = [Blame(reaction, cause, pair, route.via) for reaction in fate.parted]
             for image in fate.kept.keys() - routes.keys():
-                rival = partners.get(image[0]) or partners[image[1]]
-                others = [*fate.kept.get(rival, ()), *routes[rival].via[::-1], *route.via[::-1]]
+                if not (rival := partners.get(image[0]) or partners.get(image[1])):
+                    continue
                 for reaction in fate.kept[image]:
+                    others = chain(
+                        fate.kept.get(rival, ()), routes[rival].via[::-1], route.via[::-1]
+                    )
                     against = next((other for other in others if other != reaction), None)
                     here.append(Blame(reaction, "swaps", pair, route.via, against))
             if here and route.unbonding:

@@ -8,6 +8,7 @@ import pytest
 from rdkit import Chem
 
 from moietygraph import NotFoundError
+from moietygraph.exploration import pairs
 from tests.comparing.networks import write_table
 from tests.exploring.networks import ESTERS
 
@@ -59,6 +60,17 @@ def test_a_model_gives_the_direction(database, tmp_path):
     ]
     with pytest.raises(NotFoundError, match="not analysed"):
         database.explain("one-way", "ester[c]")
+
+
+def test_a_search_that_is_cut_short_says_so(database, moiety, monkeypatch):
+    monkeypatch.setattr(pairs, "MOST_STEPS", 1)
+    found = database.explain("esters", "ester[c]")
+    (cut,) = found["cuts"]
+    assert ([r["reaction"] for r in cut["reactions"]], cut["complete"]) == (["HYD"], False)
+    assert found["sole_causes"] == []
+    assert "(nearest)" in moiety("explain", "esters", "ester[c]").stdout
+    # It goes further if it has found nothing yet.
+    assert database.explain("esters", "ester[e]")["cuts"][0]["reactions"][0]["via"] == ["T"]
 
 
 def test_a_cut_is_blamed_on_the_reaction_that_makes_it_elsewhere(database, moiety):
