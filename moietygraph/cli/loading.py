@@ -9,7 +9,6 @@ from typer.core import TyperCommand
 import moietygraph
 from moietygraph.api.analysing import TIME_LIMIT, require_seconds
 from moietygraph.api.loading import PartlyLoadedError
-from moietygraph.cli.haste import keep_arrow_from_importing_pandas
 from moietygraph.cli.options import Composites, Db, Format, OutputFormat, Replace, TimeLimit
 from moietygraph.cli.output import notify, print_rows
 from moietygraph.cli.summary import print_summaries
@@ -113,8 +112,6 @@ def load_or_run(
     options = _reading_options(context) | {"pairing": pairing.value, "strict": strict}
     models = models or []
     require_seconds(time_limit)
-    if not models:  # cobrapy needs pandas anyway.
-        keep_arrow_from_importing_pandas()
     if name is not None and len(models) > 1:
         raise typer.BadParameter("several models name their own networks.", param_hint="--name")
     failure = None
