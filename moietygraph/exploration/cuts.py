@@ -24,7 +24,7 @@ def explain(network: Network, results: Results, species: str) -> Row:
     cuts_made = Counter(blame.reaction for each in blames.values() for blame in each)
     for each in blames.values():
         each.sort(key=lambda blame: (blame.rank, -cuts_made[blame.reaction], blame.reaction))
-    cuts = [
+    cuts: list[Row] = [
         _cut(network, results, molecule, bond, found) | {"complete": complete}
         for bond, (found, complete) in searches.items()
     ]

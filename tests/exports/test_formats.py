@@ -218,3 +218,6 @@ def test_a_reaction_too_large_for_v2000_is_written_as_v3000(tmp_path):
         assert database.run(folder, "second")["moieties"] == first["moieties"]
     heads = {path.name: path.read_text().splitlines()[0] for path in folder.iterdir()}
     assert heads == {"move.rxn": "$RXN V3000", "split.rxn": "$RXN"}
+    large = (folder / "move.rxn").read_text()
+    assert f'BEGIN CTAB "{first["moieties"][0]["representative"]}"' in large
+    assert rdChemReactions.ReactionFromRxnBlock(large).GetNumReactantTemplates() == 1

@@ -196,3 +196,17 @@ def test_archives_past_a_limit_are_refused(limit, value, words, tmp_path, monkey
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(InputError, match=rf"net\.tar\.xz.* past the limit of .*{words}"):
         library(write(tmp_path, "net.tar.xz", tarred(rxn_files())))
+
+
+def test_an_rdfiles_own_id_is_found_among_its_fields(tmp_path):
+    fields = {"NAME": "for $5", "RXN:ID": "MINE", "RXN:LITREF(1):ID": "77"}
+    text = rdfile_text(rxn_texts([ANHYDRASE]))
+    text += "".join(f"$DTYPE {kind}\n$DATUM {value}\n" for kind, value in fields.items())
+    assert list(content(write(tmp_path, "net.rdf", text))) == ["MINE"]
+
+
+@pytest.mark.parametrize("lines", ["A    1\nCoA\n", "M  STY  1   1 SRU\nM  SAL   1  1   1\n"])
+def test_aliases_and_polymer_brackets_are_not_ignored_silently(lines, tmp_path):
+    (text,) = rxn_texts([ANHYDRASE])
+    (notice,) = library(write(tmp_path, "CA.rxn", text.replace("M  END", f"{lines}M  END"))).notices
+    assert notice.startswith("Atom aliases and polymer brackets") and notice.endswith("in CA.")

@@ -224,3 +224,29 @@ def test_the_size_limit_holds_after_unpacking(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 1000)
     with pytest.raises(InputError, match="more than 1,000 bytes"):
         read_models([written(tmp_path / "big.xml.gz", gzip.compress(b" " * 2000))])
+
+
+def read_level_2(tmp_path, *changes):
+    text = LEVEL_2.replace(' encoding="ISO-8859-1"', "")
+    for old, new in changes:
+        text = text.replace(old, new)
+    return read_models([written(tmp_path / "m.xml", text.encode())])[0]
+
+
+def test_stated_charges_survive_boundary_species_and_others_stay_unknown(tmp_path):
+    version_4 = 'level2" level="2" version="1"', 'level2/version4" level="2" version="4"'
+    model = read_level_2(tmp_path, version_4, ('id="M_a_c"', 'id="M_a_c" charge="-1"'))
+    assert model.charges == {"a_c": -1}
+
+
+def test_a_coefficient_that_cobrapy_would_misread_is_refused(tmp_path):
+    math = '<math xmlns="http://www.w3.org/1998/Math/MathML"><cn>2</cn></math>'
+    term = f'species="M_a_c"><stoichiometryMath>{math}</stoichiometryMath></speciesReference>'
+    with pytest.raises(InputError, match=r"m\.xml:11: R_in gives a coefficient as a formula"):
+        read_level_2(tmp_path, ('species="M_a_c"/>', term))
+
+
+@pytest.mark.parametrize("flag", [0, 1])
+def test_ravens_boundary_species_make_exchanges(tmp_path, flag):
+    (model,) = read_mat(tmp_path, model=struct(unconstrained=[flag, 0]))
+    assert model.reactions["T"].is_exchange == bool(flag)

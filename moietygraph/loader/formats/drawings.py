@@ -1,12 +1,14 @@
 """Parse each distinct drawing of a molecule once, whatever its map numbers."""
 
 import re
+from collections import defaultdict
 
 import numpy as np
 from rdkit import Chem
 
 from moietygraph.loader.faults import Fault
 from moietygraph.loader.formats import v2000, v3000
+from moietygraph.loader.formats.findings import Remark
 from moietygraph.loader.formats.molecules import from_rdkit, require_size
 from moietygraph.loader.structures import parse_notation
 from moietygraph.phrases import quoted
@@ -17,6 +19,7 @@ _BLANK_HEADER = "\n\n\n"
 _SMILES_ATOM = re.compile(r"\[[^\[\]:]*(?::(\d+))?\]|Br|Cl|[BCNOPSFIbcnops*]")
 _SMILES_MAP = re.compile(r":\d+\]")
 _SMILES_RESIDUE = re.compile(r"\[(?:R#?\d*|A)\]")
+_ALIAS_OR_POLYMER = re.compile(r"\n(?:A  +\d|M  STY.* SRU|M  V30 \d+ SRU)")
 _LONG_MAP = re.compile(r":\d{10}")
 
 
@@ -25,7 +28,7 @@ class Drawings:
 
     def __init__(self) -> None:
         self._known: dict[str, Molecule] = {}
-        self.guessed_tautomers: set[Molecule] = set()
+        self.remarks: dict[Remark, set[Molecule]] = defaultdict(set)
 
     def from_v2000(self, table: str) -> tuple[Molecule, Ints]:
         """Read a connection table from its counts line up to and with ``M  END``."""
@@ -71,5 +74,7 @@ class Drawings:
             molecule, guessed = from_rdkit(mol, notation)
             self._known[notation] = molecule
             if guessed:
-                self.guessed_tautomers.add(molecule)
+                self.remarks[Remark.RING_HYDROGEN].add(molecule)
+            if _ALIAS_OR_POLYMER.search(notation):
+                self.remarks[Remark.ABBREVIATIONS].add(molecule)
         return self._known[notation]

@@ -21,6 +21,10 @@ class Remark(Enum):
         "An aromatic ring had no Kekulé form until a hydrogen was put on a ring nitrogen, "
         "so its tautomer is a guess, in {}."
     )
+    ABBREVIATIONS = (
+        "Atom aliases and polymer brackets were ignored, and each atom counts once, as the element "
+        "that is drawn, in {}."
+    )
     COLUMNS = (
         "Columns were told by their content: {}. "
         "To choose others, give --smiles-column, --id-column or --equation-column."

@@ -35,11 +35,11 @@ def read_sources(sources: Sequence[str | Path], options: LoadOptions, findings: 
     drawings = Drawings()
     for document in documents(sources, findings):
         read_document(document, options, drawings, findings)
-    if drawings.guessed_tautomers:
+    for remark, molecules in drawings.remarks.items():
         for reaction in findings.reactions:
             copies = reaction.substrates + reaction.products
-            if any(copy.molecule in drawings.guessed_tautomers for copy in copies):
-                findings.remark(Remark.RING_HYDROGEN, reaction.id)
+            if any(copy.molecule in molecules for copy in copies):
+                findings.remark(remark, reaction.id)
 
 
 def read_document(

@@ -19,7 +19,7 @@ _RXN = re.compile(r"\n\$RXN")
 _MOL = re.compile(r"\n\$MOL[^\n]*\n")
 _RECORD = re.compile(r"\n\$(?=[RM](?:FMT|IREG|EREG))")
 _EXTERNAL_NUMBER = re.compile(r"\$REREG +([^\n]+)")
-_FIELD = re.compile(r"\n\$DTYPE ([^\n]*)\n\$DATUM ?([^$]*)")
+_FIELD = re.compile(r"\n\$DTYPE ([^\n]*)\n\$DATUM ?(.*?)(?=\n\$|\Z)", re.DOTALL)
 _ID_FIELDS = ("ID", "REACTIONID", "RXNID")
 _END = "\nM  END"
 _V3000_COUNTS = re.compile(r"COUNTS +(\d{1,9}) +(\d{1,9})\b")
@@ -98,9 +98,11 @@ def _rdfile_records(
             # Data fields come last, and may hold molecules of their own.
             body = record.partition("\n$DTYPE")[0]
             lead, marker, rxn = body.partition("$RXN")
+            # Last, and so decisive, comes the least nested: RXN:ID rather than RXN:LITREF(1):ID.
+            found = sorted(_FIELD.findall(record, len(body)), key=lambda f: -f[0].count(":"))
             fields = {
                 re.sub(r"[\W_]", "", kind.rpartition(":")[2]).upper(): value.replace("\n", "")
-                for kind, value in _FIELD.findall(record, len(body))
+                for kind, value in found
             }
             ids = [fields.get(kind, "") for kind in _ID_FIELDS] + _EXTERNAL_NUMBER.findall(lead)
             start = line + lead.count("\n") if marker else line

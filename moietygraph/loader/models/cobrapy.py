@@ -16,6 +16,7 @@ from moietygraph.loader.models.model import (
     ModelReaction,
     crosses_boundary,
     direction_of,
+    open_boundary,
 )
 from moietygraph.loader.models.spelling import compartments_from_ids
 from moietygraph.records.reactions import SpeciesInfo
@@ -106,18 +107,43 @@ def read_sbml(text: str, name: str, source: str) -> Model:
                 reaction.lower_bound = 0
         model = from_cobra(parsed, name, source)
         outside = {s for s, flag in zip(model.species, flags, strict=True) if flag}
-        return _open_boundary(model, outside)
+        charges = {
+            species.id: charge
+            for species, given in zip(parsed.metabolites, sbml.getListOfSpecies(), strict=True)
+            if (charge := _stated_charge(species, given)) is not None
+        }
+        model = replace(model, charges=charges if any(charges.values()) else {})
+        return open_boundary(model, outside)
+
+
+def _stated_charge(species: Any, given: Any) -> Any:
+    """Ask libsbml, since cobrapy reads a missing charge as 0."""
+    for holder in (given.getPlugin("fbc"), given):
+        if holder and holder.isSetCharge():
+            return holder.getCharge()
+    return species.charge if "CHARGE" in species.notes else None
 
 
 def _sbml_model(document: Any, source: str) -> Any:
+    import libsbml
+
     for error in map(document.getError, range(document.getNumErrors())):
-        if error.isXML() and (error.isError() or error.isFatal()):
+        harmless = error.getErrorId() == libsbml.MissingXMLEncoding
+        if error.isXML() and (error.isError() or error.isFatal()) and not harmless:
             raise InputError(
                 f"{source}:{error.getLine()}: the XML is damaged or cut short "
                 f"({error.getShortMessage()}). Export or download it again."
             )
     if document.getModel() is None:
         raise InputError(f"{source} is XML, but holds no SBML model. Export the model as SBML.")
+    for reaction in document.getModel().getListOfReactions():
+        for term in (*reaction.getListOfReactants(), *reaction.getListOfProducts()):
+            # cobrapy would read these as 1.
+            if term.isSetStoichiometryMath() or term.getDenominator() != 1:
+                raise InputError(
+                    f"{source}:{term.getLine()}: {reaction.getId()} gives a coefficient as a "
+                    "formula or fraction. Write it as a number, in the attribute stoichiometry."
+                )
     return document.getModel()
 
 
@@ -127,19 +153,6 @@ def _has_lower_bound(reaction: Any) -> bool:
     # Version 1 of the package lists bounds apart from their reactions.
     in_package = fbc and (fbc.getPackageVersion() == 1 or fbc.isSetLowerFluxBound())
     return bool(in_package or (law and law.getParameter("LOWER_BOUND")))
-
-
-def _open_boundary(model: Model, outside: set[str]) -> Model:
-    """Make exchanges of the reactions that have one whole side outside the system."""
-    reactions = {
-        key: replace(reaction, is_exchange=True) if _leaves(reaction, outside) else reaction
-        for key, reaction in model.reactions.items()
-    }
-    return replace(model, reactions=reactions)
-
-
-def _leaves(reaction: ModelReaction, outside: set[str]) -> bool:
-    return len({n > 0 for s, n in reaction.stoichiometry.items() if s not in outside}) < 2
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from moietygraph.loader.models.model import (
     ModelReaction,
     crosses_boundary,
     direction_of,
+    open_boundary,
 )
 from moietygraph.loader.models.spelling import compartments_from_ids
 from moietygraph.phrases import some
@@ -94,7 +95,7 @@ class _Struct:
         )
         charges = self._numbers("metCharges", len(species))
         charges = charges or self._numbers("metCharge", len(species))
-        return Model(
+        model = Model(
             name,
             self._source,
             dict(zip(species, infos, strict=True)),
@@ -102,6 +103,11 @@ class _Struct:
             compartments,
             {s: q for s, q in zip(species, charges, strict=False) if np.isfinite(q)},
         )
+        # RAVEN marks boundary species so.
+        flags = self._numbers("unconstrained", len(species))
+        if not any(flags) or "SIntRxnBool" in self._fields:
+            return model
+        return open_boundary(model, {s for s, flag in zip(species, flags, strict=True) if flag})
 
     def _reactions(self, species: list[str], ids: list[str]) -> dict[str, ModelReaction]:
         matrix = self._matrix(len(species), len(ids))

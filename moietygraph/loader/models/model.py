@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from moietygraph.records.reactions import Direction, SpeciesInfo, UnmappedReaction
 
@@ -52,3 +52,16 @@ def crosses_boundary(reaction_id: str, name: str, stoichiometry: Mapping[str, fl
     """
     one_sided = len({coefficient > 0 for coefficient in stoichiometry.values()}) < 2
     return one_sided or bool(_PSEUDO_ID.search(reaction_id) or _PSEUDO_NAME.search(name))
+
+
+def open_boundary(model: Model, outside: set[str]) -> Model:
+    """Make exchanges of the reactions that have one whole side outside the system."""
+    reactions = {
+        key: replace(reaction, is_exchange=True) if _leaves(reaction, outside) else reaction
+        for key, reaction in model.reactions.items()
+    }
+    return replace(model, reactions=reactions)
+
+
+def _leaves(reaction: ModelReaction, outside: set[str]) -> bool:
+    return len({n > 0 for s, n in reaction.stoichiometry.items() if s not in outside}) < 2

@@ -87,6 +87,9 @@ def _rxn(id: str, equation: str, sides: Sides) -> str:
     for molecule in products:
         reaction.AddProductTemplate(molecule)
     body = rdChemReactions.ReactionToV3KRxnBlock(reaction).split("\n", 4)[4]
+    # V3000 has no title lines, but a table may have a name.
+    names = (molecule.GetProp("_Name") for molecule in substrates + products)
+    body = re.sub("BEGIN CTAB", lambda begin: f'{begin[0]} "{next(names)}"', body)
     return f"$RXN V3000\n{id}\n\n{equation}\n{body}"
 
 
