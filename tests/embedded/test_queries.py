@@ -2,6 +2,7 @@
 
 import json
 import socket
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -125,6 +126,17 @@ def test_a_parameter_comes_back_as_it_was(store, value):
     assert store.rows("RETURN $x AS x", {"x": value}) == [{"x": value}]
 
 
+def test_maps_in_a_list_are_matched_by_key(store):
+    maps = [{"a": 1, "b": 2}, {"b": 3, "a": 4}]
+    assert store.rows("UNWIND $x AS r RETURN r.a AS a, r.b AS b", {"x": maps}) == maps
+
+
+def test_a_time_keeps_its_instant(store):
+    times = {"a": "2026-01-01T02:00+02:00", "b": "2026-01-01T00:00Z"}
+    values = {name: datetime.fromisoformat(text) for name, text in times.items()}
+    assert store.rows("RETURN $a = $b AS same", values) == [{"same": True}]
+
+
 def test_numpy_parameters(store):
     assert store.rows("RETURN $x AS x", {"x": np.arange(2)}) == [{"x": [0, 1]}]
 
@@ -138,6 +150,7 @@ def test_numpy_parameters(store):
         ("RETURN 1 / 0", {}, "zero"),
         ("RETURN '\udc80'", {}, "not valid Unicode"),
         ("MATCH (s:Species {id: $x}) RETURN s", {}, "x not found"),
+        ("RETURN $x", {"x": [{"a": 1}, {"b": 2}]}, "same keys"),
         ("RETURN $x", {"x": 2**70}, "64 bits"),
         ("RETURN $x", {"x": object()}, "parameter type"),
         ("RETURN $x", {"x": [1, "a"]}, "cannot be converted"),

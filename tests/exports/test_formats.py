@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from indigo import Indigo
+from rdkit.Chem import rdChemReactions
 from scipy.io import loadmat
 
 from moietygraph import Database

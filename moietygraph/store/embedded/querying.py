@@ -1,6 +1,7 @@
 """Users' queries, held to reading."""
 
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from typing import Any
 
 from moietygraph.errors import DatabaseError
@@ -50,9 +51,14 @@ def _parameter(name: str, value: Any) -> Any:
     if isinstance(value, str):
         return _text(f"The parameter {name!r}", value)
     if isinstance(value, list | tuple | set | frozenset):
+        if len({frozenset(each) for each in value if isinstance(each, Mapping)}) > 1:
+            raise DatabaseError(f"The maps in the parameter {name!r} must all have the same keys.")
         return [_parameter(name, each) for each in value]
     if isinstance(value, Mapping):
-        return {key: _parameter(name, each) for key, each in value.items()}
+        # The engine matches the maps of a list by position, not by key.
+        return {key: _parameter(name, value[key]) for key in sorted(value, key=str)}
+    if isinstance(value, datetime) and value.tzinfo:
+        return value.astimezone(UTC)  # The engine drops the zone.
     if isinstance(value, int) and not -(2**63) <= value < 2**63:
         raise DatabaseError(f"The parameter {name!r} does not fit in 64 bits.")
     # NumPy's and pandas' scalars and arrays.

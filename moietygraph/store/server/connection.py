@@ -85,7 +85,12 @@ class Connection:
     def reading(self) -> Iterator[Transaction]:
         """Open a transaction in which the server refuses writes, and never commit it."""
         with self.session(READ_ACCESS) as session:
-            yield session.begin_transaction()
+            try:
+                yield session.begin_transaction()
+            except KeyboardInterrupt:
+                # Hang up, since a rollback would wait for the query's answer.
+                self.close()
+                raise
 
     def read(self, cypher: str, **parameters: Any) -> list[dict[str, Any]]:
         """Run a query without retrying, so that an absent server is reported at once."""
