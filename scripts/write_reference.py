@@ -95,7 +95,8 @@ def commands_page() -> list[str]:
 
 def spelling(parameter) -> str:
     if parameter.param_type_name == "argument":
-        return f"`{parameter.metavar or parameter.name.upper()}`"
+        name = parameter.metavar if parameter.required else f"[{parameter.metavar}]"
+        return f"`{name}{'...' if parameter.nargs == -1 else ''}`"
     value = f" {parameter.metavar}" if parameter.metavar else ""
     return ", ".join(f"`{each}{value}`" for each in parameter.opts + parameter.secondary_opts)
 

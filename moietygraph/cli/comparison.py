@@ -83,7 +83,7 @@ def _print_moieties(groups: list[Row], most: int | None) -> int:
 
 def _print_centres(groups: list[Row], most: int | None) -> int:
     say()
-    say(f"Reaction centres: {_tally(groups)}")
+    say(f"Reaction centres, in either direction: {_tally(groups)}")
     shown = _sample(groups, most)
     if shown:
         rows = [[g["description"], _holders(g, most), g["example"]] for g in shown]

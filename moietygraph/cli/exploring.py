@@ -17,7 +17,7 @@ from moietygraph.store.base import Answer
 commands = typer.Typer()
 
 Settings = Annotated[
-    list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="The query's parameters.")
+    list[str] | None, typer.Argument(metavar="KEY=VALUE", help="The query's parameters.")
 ]
 SpeciesId = Annotated[str, typer.Argument(metavar="SPECIES", help="A species' id.")]
 Everything = Annotated[bool, typer.Option("--all", help="Shorten nothing in the tables.")]
@@ -25,7 +25,7 @@ Everything = Annotated[bool, typer.Option("--all", help="Shorten nothing in the 
 
 @commands.command()
 def query(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A query's name.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="A query's name.")] = None,
     settings: Settings = None,
     show: Annotated[
         bool, typer.Option("--show", help="Print its Cypher for Neo4j Browser, and run nothing.")
@@ -68,7 +68,10 @@ def trace(
     network: NetworkName,
     species: SpeciesId,
     atom: Annotated[
-        int | None, typer.Argument(metavar="[ATOM]", help="An atom's number. [default: each]")
+        int | None,
+        typer.Argument(
+            metavar="ATOM", help="An atom's number, as listed without it. [default: each]"
+        ),
     ] = None,
     to: Annotated[
         str | None, typer.Option(metavar="SPECIES", help="Find a shortest chain to this species.")
@@ -122,7 +125,9 @@ def _parameters(settings: list[str] | None) -> dict[str, str]:
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not (key and equals):
-            raise typer.BadParameter(f"{setting!r} is not of the form KEY=VALUE.")
+            raise typer.BadParameter(
+                f"{setting!r} is not of the form KEY=VALUE, as in network=NAME."
+            )
         if key in parameters:
             raise typer.BadParameter(f"{key!r} is given twice.")
         parameters[key] = value

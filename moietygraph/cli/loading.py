@@ -35,7 +35,7 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 
 Sources = Annotated[
     list[str],
-    typer.Argument(metavar="SOURCE...", help="Files, folders or archives of mapped reactions."),
+    typer.Argument(metavar="SOURCE", help="Files, folders or archives of mapped reactions."),
 ]
 Name = Annotated[
     str | None, _option("--name", "NAME", "The network's name. [default: the model's or source's]")

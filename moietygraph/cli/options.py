@@ -23,7 +23,7 @@ Db = Annotated[
 OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help="A stored network's name.")]
 NetworkNames = Annotated[
-    list[str], typer.Argument(metavar="NETWORK...", help="Stored networks' names.")
+    list[str], typer.Argument(metavar="NETWORK", help="Stored networks' names.")
 ]
 Replace = Annotated[bool, typer.Option("--replace", help="Replace a network of the same name.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing file.")]

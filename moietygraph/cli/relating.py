@@ -21,7 +21,7 @@ def decompose(
     name: NetworkName,
     terms: Annotated[
         list[str],
-        typer.Argument(metavar="SPECIES[=WEIGHT]...", help="The relation. A weight defaults to 1."),
+        typer.Argument(metavar="SPECIES[=WEIGHT]", help="The relation. A weight defaults to 1."),
     ],
     time_limit: TimeLimit = TIME_LIMIT,
     db: Db = None,

@@ -222,7 +222,7 @@ _NODES = (
         "A pattern of bond changes, in either direction and whatever the bond orders.",
         (
             _text("pattern", "Reaction SMARTS of the bonds that break and form"),
-            _text("description", "The changes in words"),
+            _text("description", "The changes in words. A reaction may make them in reverse"),
         ),
         names_network=False,
     ),

@@ -126,3 +126,9 @@ def test_help_imports_nothing_heavy():
     )
     heavy = {"cobra", "igraph", "ladybug", "neo4j", "numpy", "pandas", "pyarrow", "rdkit", "scipy"}
     assert heavy & set(loaded.stdout.split()) == set()
+
+
+def test_a_mistyped_database_is_named(tmp_path):
+    error = command_line(tmp_path / "typo.db")("show", "core", status=1).stderr
+    assert "typo.db does not exist" in error
+    assert list(tmp_path.iterdir()) == []

@@ -103,8 +103,10 @@ def _in_subsystems(
         names = [name for name in members if name.casefold() == text.strip().casefold()]
         if not names:
             containing = sorted(name for name in members if text.casefold() in name.casefold())
-            hint = f"Names that contain it: {some(map(repr, containing))}." if containing else ""
-            raise not_found("subsystem", text, members, hint or f"Give a subsystem of {owner}.")
+            if containing:
+                hint = f"Names that contain it: {some(map(repr, containing))}."
+                raise not_found("subsystem", text, (), hint)
+            raise not_found("subsystem", text, members, f"Give a subsystem of {owner}.")
         kept.update(*(members[name] for name in names))
     return kept
 

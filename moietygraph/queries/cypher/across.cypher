@@ -83,7 +83,8 @@ RETURN c.description AS description, networks, reactions, example, c.pattern AS 
 ORDER BY networks DESC, reactions DESC, description, centre
 
 // name: unique-centres
-// Which reactions have a centre that no other network has?
+// Which reactions have a centre that no other network has? The description may read against the
+// equation, since a centre has no direction.
 // params:
 MATCH (each:Reaction)-[:HAS_CENTRE]->(c:ReactionCentre)
 WITH c, count(DISTINCT each.network) AS networks

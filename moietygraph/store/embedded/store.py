@@ -53,13 +53,13 @@ class EmbeddedStore(Store):
 
     def slots(self, name: str) -> Slots:
         with self._read() as engine:
-            return _find(name, layout.networks(engine))
+            return self._find(name, layout.networks(engine))
 
     def read_tables(self, name: str, tables: Iterable[str]) -> tuple[Slots, Tables]:
         from moietygraph.store.pull import pull_tables
 
         with self._read() as engine:
-            slots = _find(name, layout.networks(engine))
+            slots = self._find(name, layout.networks(engine))
             return slots, pull_tables(engine.fetch, slots, tables)
 
     def write_network(self, name: str, tables: Tables, *, replace: bool) -> None:
@@ -80,7 +80,7 @@ class EmbeddedStore(Store):
         from moietygraph.store.embedded.change import Change
 
         def plan(networks: dict[str, Slots], last: int) -> Change:
-            old = _find(name, networks)
+            old = self._find(name, networks)
             if old.network != analysed.network:
                 raise DatabaseError(
                     f"{name!r} was replaced while it was analysed. Analyse it again."
@@ -93,7 +93,7 @@ class EmbeddedStore(Store):
         from moietygraph.store.embedded.change import Change
 
         def plan(networks: dict[str, Slots], last: int) -> Change:
-            return Change(name, last, _find(name, networks), ("network", "results"))
+            return Change(name, last, self._find(name, networks), ("network", "results"))
 
         self._write(f"removing {name!r}", plan)
 
@@ -133,8 +133,9 @@ class EmbeddedStore(Store):
                     change = plan(layout.networks(source), layout.last_slot(source))
                     return writing.revise(path, source, draft, change)
 
-
-def _find(name: str, networks: dict[str, Slots]) -> Slots:
-    if name not in networks:
-        raise not_found("network", name, networks)
-    return networks[name]
+    def _find(self, name: str, networks: dict[str, Slots]) -> Slots:
+        if name not in networks:
+            absent = f"The database {self.address} does not exist: check --db."
+            remedy = f"`moiety list` lists {self.address}." if self._path.exists() else absent
+            raise not_found("network", name, networks, remedy)
+        return networks[name]
