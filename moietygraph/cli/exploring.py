@@ -69,9 +69,7 @@ def trace(
     species: SpeciesId,
     atom: Annotated[
         int | None,
-        typer.Argument(
-            metavar="ATOM", help="An atom's number, as listed without it. [default: each]"
-        ),
+        typer.Argument(metavar="ATOM", help="An atom's number. [default: list all]"),
     ] = None,
     to: Annotated[
         str | None, typer.Option(metavar="SPECIES", help="Find a shortest chain to this species.")
@@ -125,9 +123,7 @@ def _parameters(settings: list[str] | None) -> dict[str, str]:
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not (key and equals):
-            raise typer.BadParameter(
-                f"{setting!r} is not of the form KEY=VALUE, as in network=NAME."
-            )
+            raise typer.BadParameter(f"{setting!r} is not KEY=VALUE, as in network=NAME.")
         if key in parameters:
             raise typer.BadParameter(f"{key!r} is given twice.")
         parameters[key] = value

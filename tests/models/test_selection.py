@@ -101,7 +101,7 @@ def test_a_reaction_that_only_the_library_has_is_noticed():
     [
         ({"reactions": ["TPII"]}, "no reaction 'TPII'. Did you mean 'TPI'"),
         ({"exclude": ["fumt"]}, "Did you mean 'FUMt'"),
-        ({"subsystems": ["TCA"]}, "Did you mean 'TCA cycle'"),
+        ({"subsystems": ["TCA"]}, "Names that contain it: 'TCA cycle'"),
         ({"subsystems": ["outer"]}, "contain it: 'Transport, outer'"),
         ({"compartments": ["cytosl"]}, "Did you mean 'cytosol'.*are c, e"),
     ],

@@ -78,7 +78,7 @@ def _named(
                 "Give the id exactly."
             )
         if not found and not others.find(text):
-            raise not_found("reaction", text, ids, f"Give ids of {owner}.")
+            raise not_found("reaction", text, ids, f"Give ids of {owner}, with commas between.")
         named.update(found)
         absent += [] if found else others.find(text)
     return named, absent
