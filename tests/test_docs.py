@@ -39,7 +39,7 @@ def test_commands_print_what_is_shown(page, demo, tmp_path, monkeypatch):
         command, _, shown = example.partition("\n")
         printed = command_line()(*shlex.split(command)).stdout
         if shown:
-            assert printed.strip() == shown.strip(), command
+            assert printed.split() == shown.split(), command  # Lines wrap to the terminal.
 
 
 @pytest.mark.parametrize("page", pages_with("pycon"))
