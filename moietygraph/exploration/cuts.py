@@ -20,14 +20,11 @@ def explain(network: Network, results: Results, species: str) -> Row:
         for first, second, _ in molecule.bonds
         if instance[first] != instance[second]
     }
-    blames = {bond: found for bond, (found, _) in searches.items()}
-    cuts_made = Counter(blame.reaction for each in blames.values() for blame in each)
-    for each in blames.values():
-        each.sort(key=lambda blame: (blame.rank, -cuts_made[blame.reaction], blame.reaction))
-    cuts: list[Row] = [
-        _cut(network, results, molecule, bond, found) | {"complete": complete}
-        for bond, (found, complete) in searches.items()
-    ]
+    cuts_made = Counter(blame.reaction for blames, _ in searches.values() for blame in blames)
+    cuts: list[Row] = []
+    for bond, (blames, complete) in searches.items():
+        blames.sort(key=lambda blame: (blame.rank, -cuts_made[blame.reaction], blame.reaction))
+        cuts.append(_cut(network, results, molecule, bond, blames) | {"complete": complete})
     cuts.sort(key=lambda cut: (_holds_hydrogen(cut), len(cut["reactions"])))
     return {
         "species": species,

@@ -6,7 +6,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 from moietygraph.errors import InputError
@@ -105,14 +104,10 @@ def read_sbml(text: str, name: str, source: str) -> Model:
         for reaction, given in zip(parsed.reactions, sbml.getListOfReactions(), strict=True):
             if not given.getReversible() and not _has_lower_bound(given):
                 reaction.lower_bound = 0
+        for species, given in zip(parsed.metabolites, sbml.getListOfSpecies(), strict=True):
+            species.charge = _stated_charge(species, given)
         model = from_cobra(parsed, name, source)
         outside = {s for s, flag in zip(model.species, flags, strict=True) if flag}
-        charges = {
-            species.id: charge
-            for species, given in zip(parsed.metabolites, sbml.getListOfSpecies(), strict=True)
-            if (charge := _stated_charge(species, given)) is not None
-        }
-        model = replace(model, charges=charges if any(charges.values()) else {})
         return open_boundary(model, outside)
 
 
