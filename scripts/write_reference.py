@@ -5,6 +5,7 @@ import re
 from enum import Enum
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -93,7 +94,7 @@ def commands_page() -> list[str]:
     return blocks
 
 
-def spelling(parameter) -> str:
+def spelling(parameter: Any) -> str:
     if parameter.param_type_name == "argument":
         name = parameter.metavar if parameter.required else f"[{parameter.metavar}]"
         return f"`{name}{'...' if parameter.nargs == -1 else ''}`"
@@ -101,7 +102,7 @@ def spelling(parameter) -> str:
     return ", ".join(f"`{each}{value}`" for each in parameter.opts + parameter.secondary_opts)
 
 
-def described(parameter, default) -> str:
+def described(parameter: Any, default: object) -> str:
     text = re.sub(r"\[default: (.*)\]", r"Default: \1.", parameter.help)
     if isinstance(default, Enum):
         others = ", ".join(f"`{each.value}`" for each in type(default) if each is not default)

@@ -34,12 +34,13 @@ def demo(tmp_path_factory):
 @pytest.mark.parametrize("page", pages_with("console"))
 def test_commands_print_what_is_shown(page, demo, tmp_path, monkeypatch):
     shutil.copy(demo, tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")  # The width to which the docs' output is wrapped.
     monkeypatch.chdir(tmp_path)
     for example in "".join(blocks(page, "console")).split("$ moiety ")[1:]:
         command, _, shown = example.partition("\n")
         printed = command_line()(*shlex.split(command)).stdout
         if shown:
-            assert printed.split() == shown.split(), command  # Lines wrap to the terminal.
+            assert printed.strip() == shown.strip(), command
 
 
 @pytest.mark.parametrize("page", pages_with("pycon"))

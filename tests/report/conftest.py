@@ -2,6 +2,7 @@ import pytest
 
 from moietygraph import Database
 from tests.builders import write_rxn
+from tests.loader.inputs import ANHYDRASE
 from tests.report.names import HOSTILE
 from tests.support import command_line
 
@@ -11,8 +12,7 @@ def database(tmp_path_factory):
     """The demo, and a network whose names look like markup."""
     folder = tmp_path_factory.mktemp("report")
     command_line(folder / "db")("demo")
-    mapping = "[O:1]=[C:2]=[O:3].[OH2:4]>>[O:1]=[C:2]([OH:3])[OH:4]"
-    write_rxn(folder / "in", "CA", f"{HOSTILE} + h2o -> h2co3", mapping)
+    write_rxn(folder / "in", "CA", f"{HOSTILE} + h2o -> h2co3", ANHYDRASE[2])
     write_rxn(folder / "in", "BAD", "a -> b", "[CH4:1]>>[CH4:2]")
     database = Database(folder / "db")
     database.run(folder / "in", HOSTILE)

@@ -61,7 +61,7 @@ def test_a_name_stays_text(database):
     [
         ("atpp", "new.svg", "'atp'"),
         ("atp", "new.jpg", ".svg or .png"),
-        ("atp", "old.svg", "--overw"),
+        ("atp", "old.svg", "--overwrite"),
     ],
 )
 def test_a_refusal_writes_nothing(species, out, message, database, tmp_path):

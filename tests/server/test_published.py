@@ -7,6 +7,7 @@ import re
 import pytest
 
 from moietygraph import Database
+from moietygraph.api.exploring import LISTINGS
 from moietygraph.queries.catalogue import catalogue, public_queries
 from tests.server.support import COMMITTING, meanwhile
 
@@ -121,13 +122,7 @@ def test_named_queries_agree_whatever_they_are_asked_about(engines):
             ]
         return [{parameters[0]: each} for each in ids[parameters[0]]]
 
-    listings = {
-        "species": "species-in-network",
-        "reaction": "reactions-in-network",
-        "moiety": "moieties-in-network",
-        "reacting_moiety": "reacting-moieties",
-    }
-    ids = {key: [row[key] for row in ask(embedded, name)] for key, name in listings.items()}
+    ids = {key: [row[key] for row in ask(embedded, name)] for key, name in LISTINGS.items()}
     for name, query in public_queries().items():
         parameters = [each for each in query.parameters if each != "network"]
         for choice in choices(parameters) if parameters else ():
